@@ -1,0 +1,52 @@
+// Package dtdtest validates documents in tests against the protocols' DTDs.
+//
+// The DTDs are not ours to ship. They are looked for in ../shared/dtd, seen from
+// the root of the repository, and without them nothing is validated.
+package dtdtest
+
+import (
+	"bytes"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"testing"
+)
+
+// Validate fails the test unless doc is valid against the named DTD. It does
+// nothing when the DTDs are absent, or when xmllint is and CI is not set.
+func Validate(tb testing.TB, dtd string, doc []byte) {
+	tb.Helper()
+	dir, ok := directory()
+	if !ok {
+		return
+	}
+	xmllint, err := exec.LookPath("xmllint")
+	if err != nil {
+		if os.Getenv("CI") != "" {
+			tb.Fatalf("the DTDs are present but cannot be used: %v", err)
+		}
+		return
+	}
+	cmd := exec.CommandContext(tb.Context(), xmllint, "--nonet", "--noout", "--dtdvalid", dtd, "-")
+	cmd.Dir = dir // xmllint takes the DTD as a URL, which not every path is
+	cmd.Stdin = bytes.NewReader(doc)
+	if out, err := cmd.CombinedOutput(); err != nil {
+		tb.Errorf("not valid against %s: %v\n%s\n%s", dtd, err, out, doc)
+	}
+}
+
+// directory finds the DTDs by climbing from the test's package to go.mod.
+func directory() (string, bool) {
+	dir, err := os.Getwd()
+	if err != nil {
+		return "", false
+	}
+	for ; dir != filepath.Dir(dir); dir = filepath.Dir(dir) {
+		if _, err := os.Stat(filepath.Join(dir, "go.mod")); err == nil {
+			dtds := filepath.Join(dir, "..", "shared", "dtd")
+			_, err := os.Stat(dtds)
+			return dtds, err == nil
+		}
+	}
+	return "", false
+}
