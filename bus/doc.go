@@ -1,0 +1,18 @@
+// Package bus holds the gateway's protocol-neutral message, the state machine
+// of its deliveries, and their storage on NATS JetStream.
+//
+// The store is one log of [Event] records. Accepting a [Message] is one write,
+// however many recipients it has. Each recipient then has a [Delivery], which
+// changes only when [Store.Update] appends the result of a [Step] by
+// compare-and-set. Whatever follows from a change, such as a notification that
+// is now due, is part of the same write, so no crash can separate the two.
+//
+// A program that only listens needs [Subjects] and [Decode].
+//
+// # Failure rules
+//
+// An error from a write means that it is not known to be stored, not that it
+// is known to be missing. Callers answer "try again" and never "accepted".
+// Reads come from the stream's leader and are never stale. A final [State]
+// never changes: later news only joins the history.
+package bus

@@ -1,0 +1,123 @@
+package bus
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/nats-io/nats.go/jetstream"
+	"golang.org/x/sync/errgroup"
+)
+
+// ErrNotFound is returned for what was never stored, or is past its retention.
+var ErrNotFound = errors.New("not found")
+
+// parallelReads is the number of reads that one call has under way at once.
+const parallelReads = 8
+
+// Message returns the message with the given id.
+func (s *Store) Message(ctx context.Context, id ID) (*Message, error) {
+	id, ok := ParseID(string(id))
+	if !ok {
+		return nil, ErrNotFound
+	}
+	e, err := s.last(ctx, eventPrefix+string(id)+".*."+acceptedToken)
+	if err != nil {
+		return nil, err
+	}
+	return e.Message, nil
+}
+
+// Delivery returns the present state of recipient i of m.
+func (s *Store) Delivery(ctx context.Context, m *Message, i int) (Delivery, error) {
+	if i < 0 || i >= len(m.Recipients) {
+		return Delivery{}, ErrNotFound
+	}
+	e, err := s.last(ctx, deliverySubject(m, i))
+	switch {
+	case errors.Is(err, ErrNotFound):
+		return m.Delivery(i), nil
+	case err != nil:
+		return Delivery{}, err
+	case e.Delivery == nil || e.Delivery.MessageSeq != m.Seq:
+		// A leftover of an earlier message that had the same id.
+		d := m.Delivery(i)
+		d.base = e.Seq
+		return d, nil
+	}
+	return *e.Delivery, nil
+}
+
+// Deliveries returns the present state of every recipient of m.
+func (s *Store) Deliveries(ctx context.Context, m *Message) ([]Delivery, error) {
+	all := make([]Delivery, len(m.Recipients))
+	g, ctx := errgroup.WithContext(ctx)
+	g.SetLimit(parallelReads)
+	for i := range all {
+		g.Go(func() (err error) {
+			all[i], err = s.Delivery(ctx, m, i)
+			return err
+		})
+	}
+	if err := g.Wait(); err != nil {
+		return nil, err
+	}
+	return all, nil
+}
+
+// History returns the events that led to state d, oldest first, without the
+// acceptance of the message.
+func (s *Store) History(ctx context.Context, d Delivery) ([]*Event, error) {
+	var history []*Event
+	for seq := d.Seq; seq > d.MessageSeq; {
+		e, err := s.Event(ctx, seq)
+		if err != nil {
+			return nil, err
+		}
+		history = append(history, e)
+		seq = e.Previous
+	}
+	slices.Reverse(history)
+	return history, nil
+}
+
+// Event returns the event at a place in the log.
+func (s *Store) Event(ctx context.Context, seq uint64) (*Event, error) {
+	ctx, cancel := context.WithTimeout(ctx, requestTimeout)
+	defer cancel()
+	raw, err := s.events.GetMsg(ctx, seq)
+	if err != nil {
+		return nil, readError(err)
+	}
+	return s.decode(raw.Data, raw.Sequence)
+}
+
+// last returns the newest event on the subjects that match a filter.
+func (s *Store) last(ctx context.Context, filter string) (*Event, error) {
+	ctx, cancel := context.WithTimeout(ctx, requestTimeout)
+	defer cancel()
+	raw, err := s.events.GetLastMsgForSubject(ctx, filter)
+	if err != nil {
+		return nil, readError(err)
+	}
+	return s.decode(raw.Data, raw.Sequence)
+}
+
+// after returns the first record that follows seq in the log.
+func (s *Store) after(ctx context.Context, seq uint64) (*jetstream.RawStreamMsg, error) {
+	ctx, cancel := context.WithTimeout(ctx, requestTimeout)
+	defer cancel()
+	raw, err := s.events.GetMsg(ctx, seq+1, jetstream.WithGetMsgSubject(allEvents))
+	if err != nil {
+		return nil, readError(err)
+	}
+	return raw, nil
+}
+
+func readError(err error) error {
+	if errors.Is(err, jetstream.ErrMsgNotFound) {
+		return ErrNotFound
+	}
+	return fmt.Errorf("read from NATS: %w", err)
+}

@@ -1,0 +1,54 @@
+package bus
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+
+	"github.com/nats-io/nats.go/jetstream"
+)
+
+const (
+	metaStream = "PAGEBRIDGE_META"
+	metaPrefix = "pagebridge.meta."
+)
+
+// Register is a named value that the gateways on one store share, outside the
+// log. T must survive encoding as JSON.
+type Register[T any] struct {
+	store   *Store
+	subject string
+}
+
+// NewRegister returns the register of the given name.
+func NewRegister[T any](s *Store, name string) Register[T] {
+	return Register[T]{store: s, subject: metaPrefix + token(name)}
+}
+
+// Get returns the value and its revision, which is 0 if it was never set.
+func (r Register[T]) Get(ctx context.Context) (value T, revision uint64, err error) {
+	ctx, cancel := context.WithTimeout(ctx, requestTimeout)
+	defer cancel()
+	raw, err := r.store.meta.GetLastMsgForSubject(ctx, r.subject)
+	if errors.Is(err, jetstream.ErrMsgNotFound) {
+		return value, 0, nil
+	}
+	if err == nil {
+		err = json.Unmarshal(raw.Data, &value)
+	}
+	if err != nil {
+		return value, 0, fmt.Errorf("read %s: %w", r.subject, err)
+	}
+	return value, raw.Sequence, nil
+}
+
+// Put replaces the given revision and returns the new one. It fails with
+// [ErrConflict] if someone else has replaced it first.
+func (r Register[T]) Put(ctx context.Context, value T, revision uint64) (uint64, error) {
+	data, err := json.Marshal(value)
+	if err != nil {
+		return 0, fmt.Errorf("encode %s: %w", r.subject, err)
+	}
+	return publish(ctx, r.store.js, record{subject: r.subject, data: data, after: revision})
+}

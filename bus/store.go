@@ -1,0 +1,109 @@
+package bus
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+)
+
+// Errors of [Store.Accept].
+var (
+	ErrDuplicate = errors.New("a message with this id is already stored")
+	ErrTooLarge  = errors.New("the message is too large for the store")
+)
+
+const (
+	// headerRoom is kept free of a record's payload for its NATS headers.
+	headerRoom = 512
+	// conflictPause follows a conflict that a fresh read does not explain: in
+	// a cluster, the other write may not be committed yet.
+	conflictPause = 10 * time.Millisecond
+)
+
+// Accept stores a new message, in one write, and sets its Seq.
+func (s *Store) Accept(ctx context.Context, m *Message) error {
+	if id, ok := ParseID(string(m.ID)); !ok || id != m.ID || m.Account == "" || len(m.Recipients) == 0 {
+		return errors.New("a message needs an id, an account and a recipient")
+	}
+	if err := s.Room(ctx); err != nil {
+		return err
+	}
+	sealed, err := s.seal(m)
+	if err != nil {
+		return err
+	}
+	e := &Event{Format: Format, Type: EventAccepted, Time: m.Accepted, News: []News{NewsAccepted}, Message: m, Sealed: sealed}
+	size, err := s.append(ctx, m, messageSubject(m), e, 0)
+	if errors.Is(err, ErrConflict) {
+		// In a cluster the conflict may be with a write that is still under way
+		// and may fail. Only a message that can be read is a duplicate.
+		if _, err := s.Message(ctx, m.ID); err != nil {
+			return fmt.Errorf("another write of this message is under way: %w", ErrConflict)
+		}
+		return ErrDuplicate
+	}
+	s.space.free.Add(-int64(size))
+	return err
+}
+
+// Update applies a step to a delivery of m, starting from the known state d.
+// If someone else has changed the delivery since, the step is applied to the
+// newer state instead. It returns the delivery's state and the new event, which
+// is nil if the step changed nothing.
+func (s *Store) Update(ctx context.Context, m *Message, d Delivery, step Step) (Delivery, *Event, error) {
+	ctx, cancel := context.WithTimeout(ctx, requestTimeout)
+	defer cancel()
+	for {
+		e := advance(m, &d, step, time.Now().UTC())
+		if e == nil {
+			return d, nil, nil
+		}
+		_, err := s.append(ctx, m, deliverySubject(m, d.Recipient), e, d.base)
+		if err == nil {
+			return *e.Delivery, e, nil
+		}
+		if !errors.Is(err, ErrConflict) {
+			return d, nil, err
+		}
+
+		newer, err := s.Delivery(ctx, m, d.Recipient)
+		switch {
+		case err != nil:
+			return d, nil, err
+		case newer.Seq < d.Seq:
+			return d, nil, fmt.Errorf("delivery of message %s: %w", m.ID, ErrNotFound) // retention took it
+		case newer.base == d.base:
+			time.Sleep(conflictPause)
+		}
+		d = newer
+	}
+}
+
+// append writes an event after the record at seq after on its subject, and
+// returns its size.
+func (s *Store) append(ctx context.Context, m *Message, subject string, e *Event, after uint64) (int, error) {
+	data, err := e.encode()
+	if err != nil {
+		return 0, err
+	}
+	if limit := s.js.Conn().MaxPayload() - headerRoom; int64(len(data)) > limit {
+		return 0, fmt.Errorf("%w: it takes %d bytes, and NATS allows %d", ErrTooLarge, len(data), limit)
+	}
+
+	r := record{subject: subject, data: data, after: after}
+	var seq uint64
+	if s.group != nil {
+		seq, err = s.group.write(ctx, r)
+	} else {
+		seq, err = publish(ctx, s.js, r)
+	}
+	if err != nil {
+		return 0, err
+	}
+	e.placed(seq)
+	if s.wrote != nil {
+		s.wrote(m, e)
+	}
+	return len(data), nil
+}

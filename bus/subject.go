@@ -1,0 +1,57 @@
+package bus
+
+import (
+	"fmt"
+	"strconv"
+	"strings"
+)
+
+// Stream is the JetStream stream that holds the log.
+const Stream = "PAGEBRIDGE"
+
+// Events are on
+//
+//	pagebridge.events.<message id>.<account>.accepted
+//	pagebridge.events.<message id>.<account>.<recipient index>
+const (
+	eventPrefix   = "pagebridge.events."
+	allEvents     = eventPrefix + ">"
+	acceptedToken = "accepted"
+)
+
+// Subjects returns the NATS subject filter for the events of one account, or
+// of all if account is empty.
+func Subjects(account string) string {
+	if account == "" {
+		return allEvents
+	}
+	return eventPrefix + "*." + token(account) + ".*"
+}
+
+func messageSubject(m *Message) string {
+	return eventPrefix + string(m.ID) + "." + token(m.Account) + "." + acceptedToken
+}
+
+func deliverySubject(m *Message, recipient int) string {
+	return eventPrefix + string(m.ID) + "." + token(m.Account) + "." + strconv.Itoa(recipient)
+}
+
+// token escapes a name, as %XX, into one subject token without wildcards.
+func token(name string) string {
+	if !strings.ContainsFunc(name, needsEscape) {
+		return name
+	}
+	var b strings.Builder
+	for _, c := range []byte(name) {
+		if needsEscape(rune(c)) {
+			fmt.Fprintf(&b, "%%%02X", c)
+		} else {
+			b.WriteByte(c)
+		}
+	}
+	return b.String()
+}
+
+func needsEscape(r rune) bool {
+	return (r < 'a' || r > 'z') && (r < 'A' || r > 'Z') && (r < '0' || r > '9') && r != '-' && r != '_'
+}
