@@ -20,6 +20,10 @@ const (
 	catchUpCheck = 2 * time.Millisecond
 )
 
+// ErrRewound tells a follower's owner that the log has lost records, as when
+// NATS is restored from a backup. The follower starts over from the beginning.
+var ErrRewound = errors.New("the log no longer holds what was read from it")
+
 var errStalled = errors.New("the consumer has stopped delivering")
 
 // Follower reads the log in order, each event once, across any loss of NATS.
@@ -28,6 +32,7 @@ type Follower struct {
 	handle   func(*Event)
 	trouble  func(error)
 	position atomic.Uint64
+	stored   time.Time // when NATS stored the record at position, if it was read
 }
 
 // Follow returns a follower that passes each event after the one at seq to
@@ -49,6 +54,11 @@ func (f *Follower) Run(ctx context.Context) {
 		if ctx.Err() != nil {
 			return
 		}
+		f.store.recent.clear()
+		if f.rewound(ctx) {
+			err, f.stored = ErrRewound, time.Time{}
+			f.position.Store(0)
+		}
 		f.trouble(err)
 		select {
 		case <-ctx.Done():
@@ -56,6 +66,22 @@ func (f *Follower) Run(ctx context.Context) {
 		case <-time.After(stallCheck / 4):
 		}
 	}
+}
+
+// rewound waits for NATS, and reports whether the last record read is gone for
+// another reason than retention.
+func (f *Follower) rewound(ctx context.Context) bool {
+	for !f.stored.IsZero() && ctx.Err() == nil {
+		raw, err := f.store.after(ctx, f.Position()-1)
+		if err == nil {
+			return raw.Sequence == f.Position() && !raw.Time.Equal(f.stored)
+		}
+		if info, infoErr := f.store.info(ctx); infoErr == nil && errors.Is(err, ErrNotFound) {
+			return info.State.LastSeq < f.Position()
+		}
+		time.Sleep(stallCheck / 10)
+	}
+	return false
 }
 
 // Sync returns once every event stored before the call has been handled.
@@ -141,13 +167,16 @@ func (f *Follower) next(records jetstream.MessagesContext, expected uint64) erro
 	} else {
 		f.handle(e)
 	}
+	f.stored = meta.Timestamp
 	f.position.Store(meta.Sequence.Stream)
 	return nil
 }
 
 // watch returns when a record has been waiting for a whole stallCheck and the
-// follower has not moved.
+// follower has not moved, or when NATS has been away and may have restarted.
 func (f *Follower) watch(ctx context.Context) error {
+	nc := f.store.js.Conn()
+	reconnects := nc.Stats().Reconnects
 	ticker := time.NewTicker(stallCheck)
 	defer ticker.Stop()
 	for checked, behind := f.Position(), false; ; {
@@ -155,6 +184,9 @@ func (f *Follower) watch(ctx context.Context) error {
 		case <-ctx.Done():
 			return ctx.Err()
 		case <-ticker.C:
+		}
+		if nc.Stats().Reconnects != reconnects {
+			return errors.New("the connection to NATS was lost")
 		}
 		if position := f.Position(); position != checked {
 			checked, behind = position, false

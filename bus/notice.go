@@ -81,6 +81,8 @@ type Notice struct {
 	// Endpoint is the callback without credentials and query; empty stands
 	// for the account's own.
 	Endpoint string `json:"endpoint,omitempty"`
+	// Protocol is that of a callback.
+	Protocol Protocol `json:"protocol,omitempty"`
 	// Failed is set once an attempt to send the notice has failed.
 	Failed bool `json:"failed,omitempty"`
 }
@@ -94,7 +96,10 @@ func (n Notice) Is(other Notice) bool {
 func (d *Delivery) post(m *Message, news []News, now time.Time) {
 	for _, item := range news {
 		if m.Notify.Channel != ChannelNone && m.Wants(item, d) {
-			d.Due = append(d.Due, Notice{Channel: m.Notify.Channel, News: item, Since: now, Endpoint: endpoint(m.Notify.URL)})
+			d.Due = append(d.Due, Notice{
+				Channel: m.Notify.Channel, News: item, Since: now,
+				Endpoint: endpoint(m.Notify.URL), Protocol: m.Sender.Protocol,
+			})
 		}
 		overtaken := item == NewsQueued && slices.Contains(news, NewsOutcome)
 		if m.Notify.Webhook && !overtaken {

@@ -35,13 +35,15 @@ type StoreOptions struct {
 }
 
 // Store keeps messages and their deliveries on JetStream. Any number of
-// processes may share one, and each may use it from many goroutines.
+// processes may share one, and each may use it from many goroutines. The
+// messages and events that pass through it are shared: do not change them.
 type Store struct {
 	js     jetstream.JetStream
 	events jetstream.Stream
 	meta   jetstream.Stream
 	group  *groupWriter // nil without group commit
 	space  space
+	recent recent
 	wrote  func(*Message, *Event)
 	key    []byte
 	aead   cipher.AEAD

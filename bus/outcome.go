@@ -74,5 +74,5 @@ var (
 	silent      = Outcome{Timeout, false, 4000, 500, "No result came within the link's receipt timeout"}
 	uncollected = Outcome{Undeliverable, false, 4000, 500, "The account did not take the message"}
 	withdrawn   = Outcome{Undeliverable, false, 3000, 904, "Its link was removed from the configuration"}
-	stranded    = Outcome{Unknown, false, 3000, 903, "Its link was removed from the configuration; it may have been sent"}
+	stranded    = Outcome{Unknown, false, 3000, 903, "Its link was removed or changed; it may have been sent in whole or in part"}
 )

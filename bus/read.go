@@ -84,13 +84,43 @@ func (s *Store) History(ctx context.Context, d Delivery) ([]*Event, error) {
 
 // Event returns the event at a place in the log.
 func (s *Store) Event(ctx context.Context, seq uint64) (*Event, error) {
+	if e := s.recent.get(seq); e != nil {
+		return e, nil
+	}
 	ctx, cancel := context.WithTimeout(ctx, requestTimeout)
 	defer cancel()
 	raw, err := s.events.GetMsg(ctx, seq)
 	if err != nil {
 		return nil, readError(err)
 	}
-	return s.decode(raw.Data, raw.Sequence)
+	e, err := s.decode(raw.Data, raw.Sequence)
+	if err == nil {
+		s.recent.add(e, len(raw.Data))
+	}
+	return e, err
+}
+
+// At returns a message, and the state in which the event at seq left one of
+// its recipients.
+func (s *Store) At(ctx context.Context, seq uint64, recipient int) (*Message, Delivery, error) {
+	e, err := s.Event(ctx, seq)
+	if err != nil {
+		return nil, Delivery{}, err
+	}
+	if m := e.Message; m != nil && recipient < len(m.Recipients) {
+		return m, m.Delivery(recipient), nil
+	}
+	if e.Delivery == nil || e.Delivery.Recipient != recipient {
+		return nil, Delivery{}, ErrNotFound
+	}
+	accepted, err := s.Event(ctx, e.Delivery.MessageSeq)
+	if err != nil {
+		return nil, Delivery{}, err
+	}
+	if accepted.Message == nil || accepted.Message.ID != e.Delivery.Message {
+		return nil, Delivery{}, ErrNotFound
+	}
+	return accepted.Message, *e.Delivery, nil
 }
 
 // last returns the newest event on the subjects that match a filter.

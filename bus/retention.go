@@ -32,6 +32,7 @@ func (s *Store) Sweep(ctx context.Context, horizon time.Time) (int, error) {
 			removed++
 		}
 	}
+	defer s.recent.clear()
 	purge, cancel := context.WithTimeout(ctx, time.Minute)
 	defer cancel()
 	if keepFrom > 1 { // to the server, a sequence of 0 means "everything"

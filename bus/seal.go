@@ -93,6 +93,9 @@ func (s *Store) unseal(m *Message, sealed []byte) error {
 
 // decode reads a record together with its secrets.
 func (s *Store) decode(data []byte, seq uint64) (*Event, error) {
+	if e := s.recent.get(seq); e != nil {
+		return e, nil
+	}
 	e, err := Decode(data, seq)
 	if err != nil || e.Sealed == nil || e.Message == nil {
 		return e, err

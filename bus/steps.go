@@ -1,6 +1,9 @@
 package bus
 
-import "slices"
+import (
+	"cmp"
+	"slices"
+)
 
 // Claim announces an attempt on a link. It is stored before anything is sent,
 // so that a cancellation either comes first or knows that it came too late.
@@ -74,17 +77,20 @@ func (Tick) apply(m *Message, d *Delivery, e *Event) bool {
 	return true
 }
 
-// Withdraw ends a delivery that waits for a link that no longer exists.
-type Withdraw struct{}
+// Withdraw ends a delivery that its link can no longer carry.
+type Withdraw struct {
+	// Refusal says why not. Without one, the link no longer exists.
+	Refusal *Outcome
+}
 
-func (Withdraw) apply(_ *Message, d *Delivery, e *Event) bool {
+func (w Withdraw) apply(_ *Message, d *Delivery, e *Event) bool {
 	if !d.Sendable() {
 		return false
 	}
 	if d.MayHaveLeft() {
 		d.end(stranded)
 	} else {
-		d.end(withdrawn)
+		d.end(*cmp.Or(w.Refusal, &withdrawn))
 	}
 	e.Type = EventClosed
 	return true

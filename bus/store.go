@@ -102,6 +102,7 @@ func (s *Store) append(ctx context.Context, m *Message, subject string, e *Event
 		return 0, err
 	}
 	e.placed(seq)
+	s.recent.add(e, len(data))
 	if s.wrote != nil {
 		s.wrote(m, e)
 	}
