@@ -1,0 +1,102 @@
+package pagetext
+
+import "unicode"
+
+// ASCII returns s in 7-bit characters with the same meaning, or a [*CharError]
+// for a character that has no faithful form where it stands. The result holds
+// no control character but tab and LF, and ASCII returns it unchanged.
+func ASCII(s string) (string, error) {
+	if allPlain(s) {
+		return s, nil
+	}
+	src, err := fold(s)
+	if err != nil {
+		return "", err
+	}
+	t := transliterator{src: src, out: make([]byte, 0, len(s))}
+	for ; t.pos < len(src); t.pos++ {
+		if r := src[t.pos]; !t.convert(r) {
+			return "", &CharError{Rune: r}
+		}
+	}
+	return string(t.out), nil
+}
+
+// A transliterator writes folded text as ASCII. Each of its rules writes the
+// character at pos and reports whether it could; a rule that takes several
+// characters leaves pos on the last.
+type transliterator struct {
+	src runes
+	pos int
+	out []byte
+
+	// apart is the class of characters that must not touch what was last
+	// written, or nil.
+	apart func(rune) bool
+}
+
+// convert picks the rule for r. It knows what is safe and refuses the rest.
+// Unicode's compatibility decomposition is no safe default: it makes 103 of
+// 10³ and 11/2 of 1½.
+func (t *transliterator) convert(r rune) bool {
+	if isPlain(r) {
+		return t.write(string(r))
+	}
+	if s, ok := signs[r]; ok {
+		return t.write(s)
+	}
+	if s, ok := words[r]; ok {
+		return t.word(s)
+	}
+	switch {
+	case isSuperscript(r) || isSubscript(r):
+		return t.script(r)
+	case unicode.IsNumber(r):
+		return t.number(r)
+	case isSquaredUnit(r):
+		return t.squaredUnit(r)
+	case r == 'µ' || r == '\u2206' || unicode.Is(unicode.Greek, r):
+		return t.greek(r)
+	case isLatin(r):
+		return t.latin(r)
+	default:
+		return t.punctuation(r)
+	}
+}
+
+// peek returns the character at the given distance from the current one.
+func (t *transliterator) peek(distance int) rune { return t.src.at(t.pos + distance) }
+
+// afterNumber reports whether the current character follows a number, as a
+// unit does.
+func (t *transliterator) afterNumber() bool { return unicode.IsNumber(t.src.beside(t.pos, -1)) }
+
+// write appends s. It always succeeds, and says so for the rules' convenience.
+func (t *transliterator) write(s string) bool {
+	if t.apart != nil && t.apart(firstRune(s)) {
+		t.out = append(t.out, ' ')
+	}
+	t.out, t.apart = append(t.out, s...), nil
+	return true
+}
+
+// spaced appends s with a space before it if the neighbour there is in the
+// class before, and likewise after it.
+func (t *transliterator) spaced(before func(rune) bool, s string, after func(rune) bool) bool {
+	if before(lastRune(t.out)) {
+		t.apart = nil
+		t.write(" ")
+	}
+	t.write(s)
+	t.apart = after
+	return true
+}
+
+// word appends s so that it does not run into a word or a number.
+func (t *transliterator) word(s string) bool {
+	return t.spaced(isAlphanumeric, s, isAlphanumeric)
+}
+
+func isNothing(rune) bool { return false }
+
+func isVisible(r rune) bool { return r > ' ' }
