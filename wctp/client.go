@@ -1,0 +1,147 @@
+package wctp
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"net/http"
+	"net/url"
+	"strconv"
+	"time"
+)
+
+// DefaultMaxAnswer is the default of [Client.MaxAnswer]. It has room for the
+// fullest poll that Appendix D allows: 99 messages of 65,535 characters.
+const DefaultMaxAnswer = 8 << 20
+
+// A Client posts requests to one WCTP server. It is safe for concurrent use.
+type Client struct {
+	URL string
+
+	// HTTP is [http.DefaultClient] if nil. Its CheckRedirect is not used: a
+	// redirect could take a page and its password elsewhere, so none is followed.
+	HTTP *http.Client
+
+	// Username and Password are sent as HTTP Basic authentication, if set.
+	Username string
+	Password string
+
+	UserAgent string
+	MaxAnswer int64 // in bytes; DefaultMaxAnswer if zero
+	NoDoctype bool  // as in [WriteOptions]
+}
+
+// ErrAnswerTooLarge is the cause of an [AnswerError] for a body over [Client.MaxAnswer].
+var ErrAnswerTooLarge = errors.New("it is too large")
+
+// A StatusError is an HTTP status other than 2xx.
+type StatusError struct {
+	StatusCode int
+	RetryAfter time.Duration // zero if the server did not say
+	Answer     *Document     // the body, if it is a WCTP response all the same
+}
+
+// Error names the status.
+func (e *StatusError) Error() string {
+	return fmt.Sprintf("wctp: the server answered HTTP %d %s", e.StatusCode, http.StatusText(e.StatusCode))
+}
+
+// An AnswerError is an HTTP success whose body is not a WCTP response to the
+// request. The server may or may not have acted on the request.
+//
+// It does not unwrap to an [*Error], which from [Client.Do] always means that
+// nothing was sent.
+type AnswerError struct {
+	Cause error
+}
+
+// Error names the cause.
+func (e *AnswerError) Error() string {
+	cause := e.Cause.Error()
+	if unreadable, ok := errors.AsType[*Error](e.Cause); ok {
+		cause = unreadable.Text
+	}
+	return "wctp: the answer is not a WCTP response: " + cause
+}
+
+// Is reports whether the cause is target, as in [ErrAnswerTooLarge].
+func (e *AnswerError) Is(target error) bool { return errors.Is(e.Cause, target) }
+
+// Do posts a request and returns the answer: the response that is due to it, or
+// a [Confirmation], which some servers give to anything. A WCTP failure is an
+// answer and not an error; see [Document.Result].
+//
+// The error is an [*Error] if the request could not be written, a
+// [*StatusError], an [*AnswerError], or else that of the connection.
+func (c *Client) Do(ctx context.Context, request *Document) (*Document, error) {
+	body, err := request.Marshal(WriteOptions{NoDoctype: c.NoDoctype})
+	if err != nil {
+		return nil, err
+	}
+	resp, err := c.post(ctx, body)
+	if err != nil {
+		return nil, fmt.Errorf("wctp: %w", err)
+	}
+	defer resp.Body.Close()
+	answer, err := c.readAnswer(resp, request.Operation)
+	if resp.StatusCode/100 != 2 {
+		return nil, &StatusError{StatusCode: resp.StatusCode, RetryAfter: retryAfter(resp.Header), Answer: answer}
+	}
+	return answer, err
+}
+
+func (c *Client) post(ctx context.Context, body []byte) (*http.Response, error) {
+	// From a bytes.Reader, net/http takes the length and so does not chunk.
+	req, err := http.NewRequestWithContext(ctx, http.MethodPost, c.URL, bytes.NewReader(body))
+	if err != nil {
+		if bad, ok := errors.AsType[*url.Error](err); ok {
+			err = fmt.Errorf("the URL is not valid: %w", bad.Err) // without the URL, which may hold a password
+		}
+		return nil, err
+	}
+	req.Header.Set("Content-Type", ContentType)
+	if c.UserAgent != "" {
+		req.Header.Set("User-Agent", c.UserAgent)
+	}
+	if c.Username != "" || c.Password != "" {
+		req.SetBasicAuth(c.Username, c.Password)
+	}
+	client := *cmp.Or(c.HTTP, http.DefaultClient)
+	client.CheckRedirect = func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }
+	return client.Do(req)
+}
+
+func (c *Client) readAnswer(resp *http.Response, request Operation) (*Document, error) {
+	limit := cmp.Or(c.MaxAnswer, DefaultMaxAnswer)
+	body, err := io.ReadAll(http.MaxBytesReader(nil, resp.Body, limit))
+	if _, tooLarge := errors.AsType[*http.MaxBytesError](err); tooLarge {
+		return nil, &AnswerError{fmt.Errorf("%w: over %d bytes", ErrAnswerTooLarge, limit)}
+	}
+	if err != nil {
+		return nil, fmt.Errorf("wctp: reading the answer: %w", err)
+	}
+	answer, err := Read(body, ReadOptions{ContentType: resp.Header.Get("Content-Type")})
+	if err != nil {
+		return nil, &AnswerError{err}
+	}
+	got, due := answer.Operation.Name(), FailureResponse(request.Name(), Result{}).Name()
+	if _, confirms := answer.Operation.(*Confirmation); !confirms && got != due {
+		return nil, &AnswerError{fmt.Errorf("it is a %s, not a %s", got, due)}
+	}
+	return answer, nil
+}
+
+// retryAfter reads seconds or a date (RFC 9110, 10.2.3).
+func retryAfter(header http.Header) time.Duration {
+	value := header.Get("Retry-After")
+	if seconds, err := strconv.ParseUint(value, 10, 31); err == nil {
+		return time.Duration(seconds) * time.Second
+	}
+	if at, err := http.ParseTime(value); err == nil {
+		return max(time.Until(at), 0)
+	}
+	return 0
+}
