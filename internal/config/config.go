@@ -2,7 +2,8 @@
 //
 // [Load] and [Parse] return either a Config that is complete, with every
 // default filled in and every file it names already read, or all the mistakes
-// in the file, each with its line. A Config is never changed once returned.
+// in the file, each with its line. No mistake repeats a secret. A Config is
+// never changed once returned.
 package config
 
 import (
@@ -10,6 +11,8 @@ import (
 	"log/slog"
 	"net/netip"
 	"time"
+
+	"github.com/pagebridge/pagebridge/translate"
 )
 
 // Config is the whole configuration.
@@ -190,7 +193,9 @@ type Link struct {
 	PollInterval   time.Duration `yaml:"poll_interval"`
 	ReplyWindow    time.Duration `yaml:"reply_window"` // how long a transient link asks for replies
 
-	Codes map[int]CodeRule `yaml:"codes"`
+	Codes map[string]CodeRule `yaml:"codes"` // by code (403), class (4xx) or PAP state (expired)
+
+	table *translate.Table
 }
 
 // Inbound identifies a link when it posts a message that nobody asked for.
@@ -282,13 +287,3 @@ type ClientTLS struct {
 
 	Loaded *tls.Config `yaml:"-"` // nil when all three are empty
 }
-
-// Secret is a password or key. It prints as a placeholder.
-type Secret string
-
-// Size is a number of bytes.
-type Size int64
-
-// Pattern matches a whole string without regard to case. In it, * stands for
-// any run of characters and ? for one.
-type Pattern string
