@@ -1,0 +1,207 @@
+package envelope
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"net/http"
+	"slices"
+	"strings"
+)
+
+// A header is the header block of a part.
+type header struct {
+	fields []Field
+	indent []byte
+}
+
+// A headerLine is a line that may belong to a header block.
+type headerLine struct {
+	Field      // with no name if it continues the line before
+	sure  bool // it cannot reasonably be the start of a text
+	end   int  // where the next line begins
+}
+
+// readHeader splits a part into headers and body.
+//
+// Without a blank line between them, "Dose: 5 mg" looks like one more header.
+// So the block then ends with the last header that is known by name, and every
+// line after it is content.
+func (s *splitter) readHeader(raw []byte) (header, []byte, error) {
+	raw, ok := s.skipToHeaders(raw)
+	if !ok {
+		return header{}, raw, nil
+	}
+	h := header{indent: indentOf(raw)}
+	lines, bodyAt, err := s.scanHeader(raw, len(h.indent), make([]headerLine, 0, 8))
+	if err != nil {
+		return h, nil, err
+	}
+	sure := len(lines)
+	for sure > 0 && !lines[sure-1].sure {
+		sure--
+	}
+	doubtful := lines[sure:]
+	if bodyAt < 0 || len(doubtful) > 0 && (s.cramped || blank(raw[bodyAt:])) {
+		s.Forgive(KindPartHeaders, "no blank line follows a part's headers")
+		s.cramped = true
+		lines, doubtful, bodyAt = lines[:sure], nil, 0
+		if sure > 0 {
+			bodyAt = lines[sure-1].end
+		}
+	}
+	if len(lines) == 0 {
+		return header{}, raw[bodyAt:], nil
+	}
+	if len(h.indent) > 0 {
+		s.Forgive(KindIndentation, "the envelope's lines are indented")
+	}
+	h.fields = unfold(lines)
+	if slices.ContainsFunc(doubtful, func(l headerLine) bool { return readsAsText(l.Name) }) && h.plainText() {
+		return h, nil, errors.New("the last line before the blank line could be a header or the start of the text; " +
+			"put the blank line, or Content-Type, last among the headers")
+	}
+	return h, raw[bodyAt:], nil
+}
+
+// skipToHeaders passes over blank lines in front of a part's headers. If no
+// known header follows them, the part has none, and it returns the body.
+func (s *splitter) skipToHeaders(raw []byte) (rest []byte, hasHeaders bool) {
+	line, _, afterFirst := cutLine(raw, s.cr)
+	if !blank(line) {
+		return raw, true
+	}
+	for rest = afterFirst; len(rest) > 0; {
+		line, _, next := cutLine(rest, s.cr)
+		if blank(line) {
+			rest = next
+			continue
+		}
+		if _, sure := parseField(line); !sure {
+			break
+		}
+		s.Forgive(KindPartHeaders, "a blank line precedes a part's headers")
+		return rest, true
+	}
+	return afterFirst, false
+}
+
+// scanHeader appends to lines those of raw that have the form of a header. If
+// a blank line ends them, bodyAt is the offset after it; otherwise it is -1.
+func (s *splitter) scanHeader(raw []byte, indent int, lines []headerLine) (_ []headerLine, bodyAt int, _ error) {
+	inType, wasCR := false, false
+	for at := 0; at < len(raw); {
+		line, end, _ := cutLine(raw[at:], s.cr)
+		if wasCR && len(line) == 0 && len(end) == 2 {
+			end = end[:1] // after lines that end in CR, the LF is data
+		}
+		at += len(line) + len(end)
+		if blank(line) {
+			s.observeLineEnd(string(end))
+			return lines, at, nil
+		}
+		l := headerLine{end: at}
+		l.Field, l.sure = parseField(line)
+		if !l.sure && len(lines) > 0 {
+			l = continuation(l, line, lines[len(lines)-1], inType, len(indentOf(line)) > indent)
+		}
+		if l.Name == "" && l.Value == "" {
+			break
+		}
+		if at > s.MaxHeaderBytes {
+			return nil, 0, fmt.Errorf("the headers are longer than %d bytes", s.MaxHeaderBytes)
+		}
+		if l.Name != "" {
+			inType = strings.EqualFold(l.Name, "Content-Type")
+		}
+		if l.sure {
+			s.observeLineEnd(string(end))
+		}
+		lines, wasCR = append(lines, l), string(end) == "\r"
+	}
+	return lines, -1, nil
+}
+
+// continuation turns l into the continuation of the line before, if it is one.
+// A media type is continued only by a parameter, which leaves indented text alone.
+func continuation(l headerLine, line []byte, prev headerLine, inType, folded bool) headerLine {
+	if !folded && !inType {
+		return l
+	}
+	text := string(bytes.Trim(line, space))
+	if !inType {
+		return headerLine{Field: Field{Value: text}, end: l.end}
+	}
+	p, _ := cutParam(text)
+	joined := strings.HasSuffix(prev.Value, ";") || strings.HasPrefix(text, ";")
+	isParam := joined && p.name != "" && (knownParam(p.name) || folded)
+	if isParam || folded && prev.Value == "" {
+		return headerLine{Field: Field{Value: text}, sure: !isParam || knownParam(p.name), end: l.end}
+	}
+	return l
+}
+
+func unfold(lines []headerLine) []Field {
+	fields := make([]Field, 0, len(lines))
+	for i := 0; i < len(lines); {
+		f := lines[i].Field
+		values := append(make([]string, 0, 4), f.Value)
+		for i++; i < len(lines) && lines[i].Name == ""; i++ {
+			values = append(values, lines[i].Value)
+		}
+		f.Value = strings.TrimLeft(strings.Join(values, " "), " ")
+		fields = append(fields, f)
+	}
+	return fields
+}
+
+func (h header) plainText() bool {
+	for _, f := range h.fields {
+		if strings.EqualFold(f.Name, "Content-Type") {
+			return ParseType(f.Value).Name == "text/plain"
+		}
+	}
+	return true
+}
+
+// parseField reads "Name: value", and reports whether it is a known header.
+// The field is zero if line has another form.
+func parseField(line []byte) (f Field, known bool) {
+	name, _, ok := bytes.Cut(line, []byte(":"))
+	if !ok || !isToken(bytes.Trim(name, " \t")) {
+		return Field{}, false
+	}
+	text := string(line)
+	f = Field{Name: strings.Trim(text[:len(name)], " \t"), Value: strings.Trim(text[len(name)+1:], " \t")}
+	return f, f.known()
+}
+
+// known reports whether f is a header of MIME, HTTP or WAP push with which no
+// person would begin a text. "X-" alone is not enough: "X-ray: left arm".
+func (f Field) known() bool {
+	for _, prefix := range [...]string{"content-", "x-wap-", "x-rim-", "x-mms-", "x-oma-", "push-message-"} {
+		if len(f.Name) > len(prefix) && strings.EqualFold(f.Name[:len(prefix)], prefix) {
+			return true
+		}
+	}
+	switch strings.ToLower(f.Name) {
+	case "mime-version", "cache-control", "last-modified", "transfer-encoding", "user-agent", "etag", "pragma":
+		return true
+	case "date", "expires":
+		_, err := http.ParseTime(f.Value)
+		return err == nil
+	}
+	return false
+}
+
+func knownParam(name string) bool {
+	switch strings.ToLower(name) {
+	case "charset", "boundary", "start", "format":
+		return true
+	}
+	return false
+}
+
+// readsAsText reports whether the name of an unknown header is a plain word,
+// as at the start of a text. Extension headers have a hyphen.
+func readsAsText(name string) bool { return name != "" && !strings.Contains(name, "-") }

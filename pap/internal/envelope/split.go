@@ -1,0 +1,130 @@
+package envelope
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+)
+
+// A splitter walks through one body, and learns its sender's habits on the way.
+type splitter struct {
+	Options
+	body  []byte
+	dash  []byte // "--" and the boundary
+	first delimiter
+	done  []Part
+
+	marked   bool // a UTF-8 byte-order mark came first
+	wasUTF16 bool // body has been converted from UTF-16
+	cr       bool // a CR alone ends a line
+	strict   bool // every line of the framing so far ended in CRLF
+	indented bool // delimiters are indented
+	cramped  bool // no blank line followed an earlier part's headers
+	unclosed bool // the last part runs to the end of the body
+}
+
+func (s *splitter) parts() ([]Part, error) {
+	if s.marked || s.wasUTF16 {
+		s.Forgive(KindEncoding, "the whole multipart body has a byte-order mark or is UTF-16")
+	}
+	s.done = make([]Part, 0, 2)
+	open := s.first
+	s.observe(open)
+	for count := 1; !open.closing; count++ {
+		if blank(s.body[open.end:]) {
+			s.Forgive(KindBoundary, "the last boundary lacks its closing dashes")
+			return s.done, nil
+		}
+		if count > s.MaxParts {
+			return s.done, fmt.Errorf("the body has more than %d parts", s.MaxParts)
+		}
+		end, err := s.readPart(open)
+		if err != nil {
+			return s.done, fmt.Errorf("part %d: %w", count, err)
+		}
+		open = end
+	}
+	return s.done, s.checkEpilogue(open)
+}
+
+// readPart reads the part after open, and returns the delimiter that ends it.
+func (s *splitter) readPart(open delimiter) (delimiter, error) {
+	end, ok := s.next(open.end)
+	if !ok {
+		var err error
+		if end, err = s.last(open.end); err != nil {
+			return end, err
+		}
+	} else if end.before == "" {
+		s.Forgive(KindBoundary, "a boundary is not on a line of its own")
+	}
+	raw := s.body[open.end:max(open.end, end.start)]
+	if blank(raw) {
+		s.Forgive(KindParts, "a part is empty")
+		return end, nil
+	}
+	s.observe(end)
+	h, body, err := s.readHeader(raw)
+	if err != nil {
+		return end, err
+	}
+	p, err := s.assemble(h, body, open, end)
+	if err == nil {
+		s.done = append(s.done, p)
+	}
+	return end, err
+}
+
+// observe notes how a delimiter departs from the RFC.
+func (s *splitter) observe(d delimiter) {
+	s.observeLineEnd(d.before)
+	s.observeLineEnd(d.after)
+	if len(d.indent) > 0 {
+		s.indented = true
+		s.Forgive(KindIndentation, "the envelope's lines are indented")
+	}
+}
+
+func (s *splitter) observeLineEnd(end string) {
+	if s.strict && end != "" && end != crlf {
+		s.strict = false
+		s.Forgive(KindLineEnds, "lines of the envelope do not end in CRLF")
+	}
+}
+
+// checkEpilogue refuses a body that goes on with more parts after its closing
+// boundary, since that boundary may have been a line of the content.
+func (s *splitter) checkEpilogue(closing delimiter) error {
+	d, ok := s.find(closing.end, true)
+	if ok && (!blank(s.body[closing.end:max(closing.end, d.start)]) || !blank(s.body[d.end:])) {
+		return errors.New("the boundary occurs again after the closing boundary, so it is not clear where the content ends")
+	}
+	return nil
+}
+
+// trimLineEnd takes off the line end that belongs to the delimiter after body.
+func (s *splitter) trimLineEnd(body []byte, text bool, open, end delimiter) []byte {
+	lineEnd := end.before
+	switch {
+	case s.unclosed && text:
+		lineEnd = s.lineEndOf(body)
+	case !text && lineEnd == crlf && open.after == "\n" && end.after != crlf:
+		lineEnd = "\n" // between lines that end in LF, the CR is data
+	}
+	return bytes.TrimSuffix(body, []byte(lineEnd))
+}
+
+// dedent takes the envelope's indentation off text whose every line has it.
+func (s *splitter) dedent(text, indent []byte) []byte {
+	out := make([]byte, 0, len(text))
+	for rest := text; len(rest) > 0; {
+		var line, end []byte
+		line, end, rest = cutLine(rest, s.cr)
+		line, ok := bytes.CutPrefix(line, indent)
+		if !ok && !blank(line) {
+			return text
+		}
+		out = append(append(out, line...), end...)
+	}
+	return out
+}
