@@ -11,11 +11,12 @@ type cost uint8
 
 const (
 	betweenWords cost = iota
-	inPhrase          // in a row of numbers, in struck-out text, at a no-break space
+	inPhrase          // in a row of numbers, at a no-break space
 	inQuantity        // at a space of "1 1/2", "5 mg" or "< 5"
 	inWord
 	inUnit   // within "5mg/kg", but not within the number
 	inNumber // also between a letter and its accent
+	inStruck // never allowed: the rest would read as valid
 	inSpace  // never chosen: the start of the same space costs less
 )
 
@@ -25,6 +26,10 @@ const longestUnit = len(" micrograms/kg/minute")
 var (
 	// connectors tie a quantity to what follows, as in "5 mg per kg".
 	connectors = []string{"x", "to", "per", "not", "sqrt", "deg", "degrees", "fl", "sq", "micro", "million", "thousand"}
+	// numberWords are numbers too: "twenty five mg" must not end at "twenty".
+	numberWords = strings.Fields(`half quarter point one two three four five six seven eight nine ten eleven twelve
+		thirteen fourteen fifteen sixteen seventeen eighteen nineteen twenty thirty forty fifty sixty seventy eighty
+		ninety hundred minus`)
 	// unitEndings are the second words of units, as in "120 mm Hg".
 	unitEndings = []string{"hg", "h2o"}
 	// capitalUnits tell a unit on the next line from the start of a sentence.
@@ -55,24 +60,32 @@ func breakCosts(text runes) []cost {
 			lastDigit = i
 		}
 	}
-	var (
-		previous string
-		struck   int // brackets open in struck-out text
-	)
+	var previous string
 	word, end := wordAt(text, 0)
 	for end < len(text) {
 		start := text.skip(end, 1, unicode.IsSpace)
 		next, nextEnd := wordAt(text, start)
 		costs[end] = costAtSpace(previous, word, string(text[end:start]), next)
-		if struck > 0 || strings.HasSuffix(word, "[struck") {
-			struck = max(0, struck+strings.Count(word, "[")-strings.Count(word, "]"))
-		}
-		if struck > 0 {
-			costs[end] = max(costs[end], inPhrase)
-		}
 		previous, word, end = word, next, nextEnd
 	}
+	protectStruck(text, costs)
 	return costs
+}
+
+// protectStruck forbids a break between the brackets around struck-out text.
+func protectStruck(text runes, costs []cost) {
+	opening, open := runes(struckOpen), 0
+	for i, r := range text {
+		if open > 0 {
+			costs[i] = max(costs[i], inStruck)
+		}
+		switch {
+		case r == '[' && (open > 0 || slices.Equal(text[i:min(len(text), i+len(opening))], opening)):
+			open++
+		case r == ']' && open > 0:
+			open--
+		}
+	}
 }
 
 func wordAt(text runes, start int) (word string, end int) {
@@ -111,7 +124,7 @@ func costAtSpace(previous, word, space, next string) cost {
 		return betweenWords
 	case unicode.IsNumber(last) && head.numberAt(0) && !continuesNumber(head):
 		return inPhrase
-	case unicode.IsNumber(last),
+	case unicode.IsNumber(last), isNumberWord(word),
 		(isSign(last) || isConnector(word)) && (quantity || isSign(head[0]) || head.numberAt(0)),
 		quantity && (head[0] == '/' || isConnector(next) || among(unitEndings, next)),
 		word == "per" || word == "/":
@@ -134,6 +147,11 @@ func isSign(r rune) bool {
 	return r != '|' && (oneOf(r, "-/^") || unicode.In(r, unicode.Sm, unicode.Sc, unicode.Pd))
 }
 
+func isNumberWord(word string) bool {
+	word = word[strings.LastIndexByte(word, '-')+1:]
+	return unicode.IsLetter(lastRune([]byte(word))) && among(numberWords, word)
+}
+
 func isConnector(word string) bool {
 	return strings.TrimFunc(word, isSign) == "" || among(connectors, word)
 }
@@ -142,5 +160,5 @@ func isConnector(word string) bool {
 // punctuation after it.
 func among(list []string, word string) bool {
 	word = strings.TrimRight(word, ".,;:)")
-	return slices.ContainsFunc(list, func(s string) bool { return strings.EqualFold(s, word) })
+	return slices.ContainsFunc(list, func(s string) bool { return len(s) == len(word) && strings.EqualFold(s, word) })
 }

@@ -4,6 +4,8 @@ import (
 	"strings"
 	"unicode"
 	"unicode/utf8"
+
+	"golang.org/x/text/encoding/charmap"
 )
 
 // terminators end a C string and a DOS file, and are no part of the text.
@@ -32,7 +34,7 @@ func Clean(s string) (string, error) {
 		switch {
 		case oneOf(r, lineEnds):
 			out = append(out, '\n')
-		case misleads(r, rightToLeft):
+		case misleads(r, rightToLeft) || isMisdecoded(src, i):
 			return "", &CharError{Rune: r}
 		case r != '\uFEFF':
 			out = append(out, r)
@@ -51,6 +53,26 @@ func misleads(r rune, rightToLeft bool) bool {
 		return !rightToLeft
 	default:
 		return r == utf8.RuneError || r == 0xFFFE || r == 0xFFFF || unicode.IsControl(r) && !isPlain(r)
+	}
+}
+
+// isMisdecoded reports whether src[i] starts a sign or a Greek letter in UTF-8
+// that some program has read as Windows-1252. Letter by letter, the "5 Î¼g"
+// that this makes of 5 μg would become "5 I 1/4 g".
+func isMisdecoded(src runes, i int) bool {
+	continues := func(r rune) bool {
+		b, ok := charmap.Windows1252.EncodeRune(r)
+		return ok && !utf8.RuneStart(b)
+	}
+	switch src[i] {
+	case 'Â', 'Î':
+		return continues(src.at(i + 1))
+	case 'Ã': // × is the only sign among the letters that start so.
+		return src.at(i+1) == '—'
+	case 'â':
+		return continues(src.at(i+1)) && continues(src.at(i+2))
+	default:
+		return false
 	}
 }
 

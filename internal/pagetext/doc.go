@@ -12,6 +12,6 @@
 // sign or change a unit, and what is in doubt is refused with its cause.
 //
 // Every error is permanent. [ErrNotText] alone is no fault of the content: it
-// tells the caller to send the bytes as they are. Errors quote at most one
+// tells the caller to send the bytes as they are. Errors name at most one
 // character of the text, so they are safe to log.
 package pagetext

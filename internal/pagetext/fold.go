@@ -47,7 +47,7 @@ func fold(s string) (runes, error) {
 		case unicode.Is(unicode.Mn, r):
 			ok = foldMark(out, r)
 		default:
-			ok = !mixesNumbers(src, i)
+			ok = !mixesNumbers(src, i) && !isMisdecoded(src, i)
 			out = append(out, narrow(r))
 		}
 		if !ok {

@@ -43,8 +43,7 @@ func declaredCharset(body []byte) string {
 }
 
 var (
-	voids   = names(`area base br col embed hr img input link meta param source track wbr`)
-	rawText = names(`iframe noembed noframes script style svg textarea title`)
+	voids = names(`area base br col embed hr img input link meta param source track wbr`)
 	// optionalEnds need no end tag (HTML, section 13.1.2.4).
 	optionalEnds = names(`body caption colgroup dd dt li optgroup option p rp rt tbody td tfoot th thead tr`)
 	tableParts   = names(`caption colgroup table tbody td tfoot th thead tr`)
@@ -88,7 +87,9 @@ func parseHTML(source string, maxDepth int) (*node, error) {
 			b.top().addText(text)
 		case html.StartTagToken, html.SelfClosingTagToken:
 			n := startTag(tokens)
-			empty := voids[n.name] || kind == html.SelfClosingTagToken && rawText[n.name]
+			// <s/> opens an element, as in a browser; <script/> and SVG's <path/> do not.
+			ordinary := inlines[n.name] || blocks[n.name] || cells[n.name]
+			empty := voids[n.name] || kind == html.SelfClosingTagToken && !ordinary
 			if empty || n.name == "noscript" { // No script runs on a pager.
 				tokens.NextIsNotRawText()
 			}

@@ -21,6 +21,9 @@ func (t *transliterator) latin(r rune) bool {
 	if r == 'ß' && !unicode.IsLetter(t.peek(-1)) {
 		return t.greek('β') // No word begins with ß, but "ß-blocker" is common.
 	}
+	if unicode.Is(unicode.Lm, r) {
+		return false // A raised letter would drop to the line, and might become a unit's prefix.
+	}
 	if !unicode.IsLetter(t.peek(-1)) && !unicode.IsLetter(t.peek(1)) && !t.standsAlone(r) {
 		return false
 	}
@@ -60,14 +63,14 @@ func baseLetter(r rune) string {
 	if s, ok := latinLetters[r]; ok {
 		return s
 	}
-	_, name, _ := strings.Cut(runenames.Name(r), " LETTER ")
+	style, name, _ := strings.Cut(runenames.Name(r), " LETTER ")
 	base, _, _ := strings.Cut(name, " WITH ")
 	switch {
-	case len(base) != 1 || !unicode.Is(unicode.Latin, r):
+	case len(base) != 1:
 		return ""
-	case unicode.IsUpper(r):
+	case style == "LATIN CAPITAL":
 		return base
-	case unicode.IsLower(r):
+	case style == "LATIN SMALL":
 		return strings.ToLower(base)
 	default:
 		return ""

@@ -15,6 +15,9 @@ const (
 	cellSeparator = "|"
 )
 
+// roundBrackets keeps struck-out text from seeming to end early.
+var roundBrackets = strings.NewReplacer("[", "(", "]", ")")
+
 func readXMLMarkup(root *xmldoc.Element) (string, error) { return render(fromXML(root)) }
 
 // render returns the text that a browser would show for HTML or WML.
@@ -159,7 +162,7 @@ func (r *renderer) styled(n *node, out *layout, ctx context) {
 		mark = subscript
 	}
 	if e&struck != 0 && !isBlankText(text) {
-		text = struckOpen + text + struckClose
+		text = struckOpen + roundBrackets.Replace(text) + struckClose
 	}
 	out.place(&inner, mark, text)
 }

@@ -21,7 +21,8 @@ const cutMark = "..."
 //
 // Each part ends where a break does least harm: between words, and not between
 // a number and its sign, fraction or unit. Only the white space at the ends of
-// the parts is lost.
+// the parts is lost. Struck-out text is never split, since its second half
+// would read as valid: if it needs more than a part, s is too long.
 func Split(s string, maxLength, maxParts int) ([]string, error) {
 	if fits(s, maxLength) {
 		return []string{s}, nil
@@ -34,7 +35,11 @@ func Split(s string, maxLength, maxParts int) ([]string, error) {
 	// The room in a part depends on the digits of the total, and the total on
 	// the room, so try each number of digits in turn.
 	for most := 9; ; most = most*10 + 9 {
-		if parts := divide(text, costs, maxLength, min(most, maxParts)); parts != nil {
+		parts, err := divide(text, costs, maxLength, min(most, maxParts))
+		if err != nil {
+			return nil, err
+		}
+		if parts != nil {
 			for i, part := range parts {
 				parts[i] = partLabel(i+1, len(parts)) + part
 			}
@@ -49,21 +54,24 @@ func Split(s string, maxLength, maxParts int) ([]string, error) {
 
 // divide cuts text into pieces that leave room for their labels, or returns
 // nil if that takes more than most.
-func divide(text runes, costs []cost, maxLength, most int) []string {
+func divide(text runes, costs []cost, maxLength, most int) ([]string, error) {
 	var parts []string
 	for start := 0; start < len(text); {
 		room := maxLength - len(partLabel(len(parts)+1, most))
 		if room < 1 || len(parts) >= most {
-			return nil
+			return nil, nil
 		}
 		end := len(text)
 		if end-start > room {
 			end = cheapest(costs, start+1, start+room)
+			if costs[end] >= inStruck {
+				return nil, fmt.Errorf("%w: struck-out text does not fit in one part of %d", ErrTooLong, maxLength)
+			}
 		}
 		parts = append(parts, string(text[start:end]))
 		start = text.skip(end, 1, unicode.IsSpace)
 	}
-	return parts
+	return parts, nil
 }
 
 func partLabel(n, total int) string {

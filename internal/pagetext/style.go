@@ -142,12 +142,15 @@ var tagEffects = map[string]effect{"s": struck, "del": struck, "strike": struck,
 func (s sheet) effects(n *node) (effect, error) {
 	e := tagEffects[n.name]
 	switch {
-	case unseen[n.name] || n.has("hidden"):
+	case unseen[n.name]:
 		return hidden, nil
 	case blocks[n.name]:
 		e |= ownLine
 	case !inlines[n.name]:
 		e |= setOff
+	}
+	if n.has("hidden") {
+		return e | hidden, nil
 	}
 	if preformatted[n.name] {
 		e |= keepsLines
