@@ -13,16 +13,20 @@ import (
 // ErrNotText means that content has no text form and must travel as binary.
 var ErrNotText = errors.New("the content is not text")
 
+// deepestMarkup bounds the work, since each level may copy the text within it.
+const deepestMarkup = 128
+
 // Extract returns what a person would read in plain text, SI, SL, WML, HTML or
 // a multipart of those, as UTF-8 with LF line ends. Any other type gives
 // [ErrNotText], and an empty one means plain text (RFC 2045, section 5.2).
 //
-// Markup may nest maxDepth deep, or [xmldoc.DefaultMaxDepth] if that is 0.
+// Markup may nest maxDepth deep, or [xmldoc.DefaultMaxDepth] if that is 0,
+// and never more than 128.
 func Extract(contentType string, body []byte, maxDepth int) (string, error) {
 	if maxDepth <= 0 {
 		maxDepth = xmldoc.DefaultMaxDepth
 	}
-	x := extractor{maxDepth: maxDepth}
+	x := extractor{maxDepth: min(maxDepth, deepestMarkup)}
 	return x.entity(contentType, body, 0)
 }
 

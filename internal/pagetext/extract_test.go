@@ -187,6 +187,9 @@ func TestExtractObeysMaxDepth(t *testing.T) {
 			t.Errorf("%s was read beyond the limit", contentType)
 		}
 	}
+	if _, err := Extract(typeHTML, []byte(strings.Repeat("<b>", deepestMarkup)+"a"), 10_000); err == nil {
+		t.Error("a high limit lifted the fixed bound")
+	}
 }
 
 func FuzzExtract(f *testing.F) {

@@ -73,13 +73,6 @@ func (l *layout) flow(s string) {
 	}
 }
 
-// place appends what stands for an inner layout, between that layout's gaps.
-func (l *layout) place(inner *layout, mark, s string) {
-	l.gap(inner.lead)
-	l.writeMarked(mark, s)
-	l.gap(inner.trail)
-}
-
 // String puts raised and lowered runs on the line.
 func (l *layout) String() string {
 	var out []byte

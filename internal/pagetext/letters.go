@@ -27,7 +27,7 @@ func (t *transliterator) latin(r rune) bool {
 	if !unicode.IsLetter(t.peek(-1)) && !unicode.IsLetter(t.peek(1)) && !t.standsAlone(r) {
 		return false
 	}
-	var plain string
+	var plain strings.Builder
 	for _, c := range norm.NFKD.String(string(r)) {
 		if oneOf(c, accents) || c == '·' || c == 'ʾ' { // The last two are parts of ŀ and ẚ.
 			continue
@@ -36,9 +36,9 @@ func (t *transliterator) latin(r rune) bool {
 		if base == "" {
 			return false
 		}
-		plain += base
+		plain.WriteString(base)
 	}
-	return t.write(plain)
+	return t.write(plain.String())
 }
 
 // standsAlone reports whether r is safe outside a word. There it may be a

@@ -164,7 +164,9 @@ func (r *renderer) styled(n *node, out *layout, ctx context) {
 	if e&struck != 0 && !isBlankText(text) {
 		text = struckOpen + roundBrackets.Replace(text) + struckClose
 	}
-	out.place(&inner, mark, text)
+	out.gap(inner.lead)
+	out.writeMarked(mark, text)
+	out.gap(inner.trail)
 }
 
 func (r *renderer) content(n *node, out *layout, ctx context) {
@@ -233,12 +235,16 @@ func (r *renderer) link(n *node, out *layout, ctx context) {
 	var inner layout
 	r.text(n.attr("label"), &inner, ctx)
 	r.children(n, &inner, ctx)
-	text := inner.String()
-	if !showsLink(text, target) {
-		text = strings.TrimPrefix(text+" ("+target+")", " ")
+	out.gap(inner.lead)
+	for _, part := range inner.runs { // A power or a fraction must still see what it follows.
+		out.writeMarked(part.mark, string(part.text))
 	}
+	if !showsLink(inner.String(), target) {
+		out.gap(wordGap)
+		out.write("(" + target + ")")
+	}
+	out.gap(inner.trail)
 	r.read = true
-	out.place(&inner, "", text)
 }
 
 func inputText(n *node) string {

@@ -53,6 +53,7 @@ var markup = []struct{ html, want string }{
 
 	{"<a href='http://a/1'>chart</a>", "chart (http://a/1)"},
 	{"<a href='https://a.example/'>a.example</a> <a href=tel:4410>4410</a>", "a.example 4410"},
+	{"1<a href=u><sup>1</sup>/<sub>2</sub></a>", "1 1/2 (u)"},
 	{"<a href=tel:4410>410</a>", "410 (tel:4410)"},
 	{"<a href=#top>a</a> <a href='JavaScript:x()'>b</a> <a href=http://c></a>", "a b (http://c)"},
 	{"1<img src=a alt='to'>2<img src=a>3<img alt=''>4<svg><path/></svg><iframe>x</iframe>", "1 to 2 [image] 3 4 [image] [iframe]"},

@@ -147,7 +147,7 @@ func TestNoUnitChanges(t *testing.T) {
 		// Eth is a d with a stroke in all but its name.
 		out, err := ASCII("5 " + string(r) + "g")
 		prefix := strings.TrimSuffix(strings.TrimPrefix(out, "5 "), "g")
-		if err != nil || len(prefix) != 1 || !strings.Contains("GMkdcmunp", prefix) {
+		if err != nil || len(prefix) != 1 || !strings.ContainsAny(prefix, "GMkdcmunp") {
 			continue
 		}
 		letter := "SMALL LETTER " + strings.ToUpper(prefix)
