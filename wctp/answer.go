@@ -29,11 +29,15 @@ func (e *Error) Answer() *Document {
 }
 
 // Answer returns a document that holds op, in the version and spelling of d.
-// The version is raised if op did not yet exist in it.
+// The version is raised if op did not yet exist in it, and the name of a release
+// that is not known here is not repeated.
 func (d *Document) Answer(op Operation) *Document {
 	answer := &Document{Version: d.Version, VersionName: d.VersionName, Operation: op}
 	if since := firstVersion(op); since > d.Version.orDefault() {
 		answer.Version = since
+	}
+	if _, future := lookupVersion(d.VersionName); future {
+		answer.VersionName = ""
 	}
 	return answer
 }

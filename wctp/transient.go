@@ -48,6 +48,10 @@ type ClientMessage struct {
 	Failure      *Result
 	Reply        Payload
 	MCRReply     bool // as [MessageReply.MCRReply]
+
+	// Err is set instead of all else if this message could not be read, so that it
+	// does not cost the others.
+	Err *Error
 }
 
 // Name returns "wctp-SubmitClientMessage".

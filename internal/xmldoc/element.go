@@ -119,6 +119,46 @@ func (e *Element) Ignore() {
 	}
 }
 
+// Unread returns the first element below e that no reader has asked for and
+// that is important, or nil. It lets a protocol refuse what it would be unsafe
+// to ignore.
+func (e *Element) Unread(important func(*Element) bool) *Element {
+	if e == nil || e.ignored {
+		return nil
+	}
+	for _, c := range e.Children {
+		if !c.known && important(c) {
+			return c
+		}
+		if found := c.Unread(important); found != nil {
+			return found
+		}
+	}
+	return nil
+}
+
+// Prune removes the elements below e for which drop returns true, with all that
+// they hold. The text around them stays.
+func (e *Element) Prune(drop func(*Element) bool) {
+	kept, before := e.Children[:0], &e.Text
+	var tails []string // of the elements dropped since before
+	flush := func() {
+		*before += strings.Join(tails, "")
+		tails = tails[:0]
+	}
+	for _, c := range e.Children {
+		if drop(c) {
+			tails = append(tails, c.Tail)
+			continue
+		}
+		flush()
+		c.Prune(drop)
+		kept, before = append(kept, c), &c.Tail
+	}
+	flush()
+	e.Children = kept
+}
+
 // Note records a deviation on the element's document, naming the element.
 func (e *Element) Note(kind, detail string) {
 	if e != nil {

@@ -1,0 +1,82 @@
+package wctp
+
+import "github.com/pagebridge/pagebridge/internal/xmldoc"
+
+func (r *reader) submitRequest(e *xmldoc.Element) Operation {
+	e.Order("wctp-SubmitHeader", "wctp-Payload")
+	header := e.RequiredChild("wctp-SubmitHeader")
+	header.Order("wctp-Originator", "wctp-MessageControl", "wctp-Recipient")
+	op := &SubmitRequest{
+		SubmitTimestamp: verbatim(header, "submitTimestamp"),
+		Originator:      readOriginator(header),
+		Control:         readMessageControl(header),
+		Recipient:       readRecipient(header.RequiredChild("wctp-Recipient")),
+	}
+	op.Payload = r.payload(e, op.Control.Preformatted)
+	return op
+}
+
+func (r *reader) confirmation(e *xmldoc.Element) Operation {
+	return &Confirmation{Result: readResult(e.RequiredChild("wctp-Success", "wctp-Failure"))}
+}
+
+func (r *reader) sendMsgMulti(e *xmldoc.Element) Operation {
+	e.Order("wctp-MsgMultiHeader", "wctp-Payload")
+	header := e.RequiredChild("wctp-MsgMultiHeader")
+	header.Order("wctp-Originator", "wctp-MsgMultiControl", "wctp-Recipient")
+	control := expectedChild(header, "wctp-MsgMultiControl", "wctp-MessageControl")
+	expected(control, "messageID")
+	op := &SendMsgMulti{
+		SubmitTimestamp:   verbatim(header, "submitTimestamp"),
+		Originator:        readOriginator(header),
+		Control:           readControl(control),
+		AllRecipsRequired: control.Bool("allRecipsRequired", false),
+	}
+	for _, recipient := range header.All("wctp-Recipient") {
+		op.Recipients = append(op.Recipients, readRecipient(recipient))
+	}
+	if op.Recipients == nil {
+		header.RequiredChild("wctp-Recipient")
+	}
+	op.Payload = r.payload(e, op.Control.Preformatted)
+	return op
+}
+
+func (r *reader) sendMsgMultiResponse(e *xmldoc.Element) Operation {
+	e.Order("wctp-Success", "wctp-Failure", "wctp-FailedRecipient")
+	op := &SendMsgMultiResponse{
+		Result:           readResult(e.RequiredChild("wctp-Success", "wctp-Failure")),
+		NumValidRecips:   advisoryInt(e, "numValidRecips"),
+		NumInvalidRecips: advisoryInt(e, "numInvalidRecips"),
+	}
+	expected(e, "maxNumRecips")
+	if limit := advisoryInt(e, "maxNumRecips"); limit != nil {
+		op.MaxNumRecips = *limit
+	}
+	for _, failed := range e.All("wctp-FailedRecipient") {
+		op.FailedRecipients = append(op.FailedRecipients, FailedRecipient{
+			RecipientID: failed.RequiredAttr("recipientID"),
+			Code:        readCode(failed, "errorCode"),
+			Text:        failed.Attr("errorText"),
+		})
+	}
+	return op
+}
+
+func (r *reader) messageReply(e *xmldoc.Element) Operation {
+	e.Order("wctp-ResponseHeader", "wctp-Payload")
+	op := &MessageReply{Header: readResponseHeader(e), MCRReply: r.mcrReply(e)}
+	op.Payload = r.payload(e, op.Header.Control.Preformatted)
+	return op
+}
+
+func (r *reader) statusInfo(e *xmldoc.Element) Operation {
+	e.Order("wctp-ResponseHeader", "wctp-Notification", "wctp-Failure")
+	op := &StatusInfo{Header: readResponseHeader(e)}
+	op.Notification, op.Failure = readStatus(e)
+	return op
+}
+
+func (r *reader) returnToSvc(e *xmldoc.Element) Operation {
+	return &ReturnToSvc{Address: xmldoc.Trim(e.Content())}
+}
