@@ -1,0 +1,83 @@
+package httpd
+
+import (
+	"net"
+	"sync/atomic"
+	"time"
+)
+
+// A client that goes on sending a body that was refused is heard out for at most
+// lingerTotal, and until it is silent for lingerSilence.
+const (
+	lingerTotal   = 30 * time.Second
+	lingerSilence = 2 * time.Second
+)
+
+var started = time.Now()
+
+// clock returns a monotonic time that is never zero.
+func clock() time.Duration { return time.Since(started) + 1 }
+
+// conn is a connection that knows whether it is waiting for its client.
+type conn struct {
+	*net.TCPConn
+	owner *listener
+
+	heard  atomic.Int64 // the clock at the client's last sign of life; 0 while its request is handled
+	unread atomic.Bool  // the client may still be sending a body
+}
+
+// idle marks the start of the wait for a request.
+func (c *conn) idle() {
+	c.unread.Store(false)
+	c.heard.Store(int64(clock()))
+}
+
+// arrived marks the end of a request, from when the client waits for the server.
+func (c *conn) arrived() {
+	c.unread.Store(false)
+	c.heard.Store(0)
+}
+
+func (c *conn) stalledFor(now time.Duration) time.Duration {
+	if heard := c.heard.Load(); heard != 0 {
+		return now - time.Duration(heard)
+	}
+	return 0
+}
+
+func (c *conn) Read(p []byte) (int, error) {
+	n, err := c.TCPConn.Read(p)
+	if heard := c.heard.Load(); n > 0 && heard != 0 {
+		c.heard.CompareAndSwap(heard, int64(clock()))
+	}
+	return n, err
+}
+
+// Close lets a client finish sending first (RFC 9112, section 9.6). Closing on
+// unread data resets the connection, and a client that reads only after it has
+// written everything would never see the answer.
+func (c *conn) Close() error {
+	if c.unread.Swap(false) {
+		go c.linger()
+		return nil
+	}
+	return c.drop()
+}
+
+func (c *conn) linger() {
+	defer c.drop() //nolint:errcheck // Nobody is left to tell.
+	err := c.CloseWrite()
+	discard := make([]byte, 8<<10)
+	for end := clock() + lingerTotal; err == nil && clock() < end; {
+		if err = c.SetReadDeadline(time.Now().Add(lingerSilence)); err == nil {
+			_, err = c.Read(discard)
+		}
+	}
+}
+
+// drop closes the connection at once.
+func (c *conn) drop() error {
+	c.owner.forget(c)
+	return c.TCPConn.Close()
+}
