@@ -17,10 +17,11 @@ type Delivery struct {
 	Priority  Priority  `json:"priority,omitempty"`
 	Accepted  time.Time `json:"accepted"`
 
-	State   State    `json:"state"`
-	Outcome *Outcome `json:"outcome,omitempty"` // set once State is final
-	Peer    *Status  `json:"peer,omitempty"`    // the link's last word up to the outcome
-	Answer  *Answer  `json:"answer,omitempty"`
+	State   State     `json:"state"`
+	Outcome *Outcome  `json:"outcome,omitempty"` // set once State is final
+	Ended   time.Time `json:"ended,omitzero"`    // and so is this
+	Peer    *Status   `json:"peer,omitempty"`    // the link's last word up to the outcome
+	Answer  *Answer   `json:"answer,omitempty"`
 
 	Link           string `json:"link,omitempty"` // the link last tried, or else the route's
 	Attempts       int    `json:"attempts,omitempty"`

@@ -27,6 +27,9 @@ func advance(m *Message, d *Delivery, step Step, now time.Time) *Event {
 	}
 	next.Queued = next.Queued || !next.Final() && next.reached(StageTaken)
 	next.conclude(m)
+	if next.Final() && !d.Final() {
+		next.Ended = now
+	}
 	next.plan(m)
 	e.News = append(newsBetween(m, d, &next), e.News...)
 	next.post(m, e.News, now)

@@ -122,7 +122,8 @@ func (c Confirm) Wanted() bool { return c == ConfirmPreferred || c == ConfirmReq
 
 // Response ties a reply or a status to the device's message that it concerns.
 type Response struct {
-	To         string  `json:"to"` // the link's id for that message
+	To         string  `json:"to"`              // the link's id for that message
+	Known      bool    `json:"known,omitempty"` // it came through this gateway, and the recipient is as the link named it
 	Timestamp  string  `json:"timestamp,omitempty"`
 	OnBehalfOf string  `json:"on_behalf_of,omitempty"`
 	Choice     bool    `json:"choice,omitempty"` // the reply is one of the choices offered

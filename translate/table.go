@@ -219,3 +219,13 @@ func (t Table) outcome(r Rule, status bus.Status, m *bus.Message) bus.Outcome {
 	}
 	return bus.Outcome{State: r.State, Text: r.Meaning, PAPCode: mapped, WCTPCode: own}
 }
+
+// final returns a rule for a code that came as a last word, when nothing can be
+// sent again.
+func (t Table) final(r Rule) Rule {
+	if r.Action.accepts() {
+		r = t.rule(otherKey)
+	}
+	r.Action = Fail
+	return r
+}

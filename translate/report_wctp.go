@@ -1,0 +1,191 @@
+package translate
+
+import (
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/pagebridge/pagebridge/bus"
+	"github.com/pagebridge/pagebridge/wctp"
+)
+
+// WCTPAnswer returns what a WCTP link's answer to an attempt at m amounts to.
+func (l *Link) WCTPAnswer(m *bus.Message, answer *wctp.Document) bus.Report {
+	result, _ := answer.Result()
+	report := l.resultReport(m, result)
+	if report.Verdict != bus.VerdictTaken || !l.Ask {
+		return report
+	}
+	if op, ok := answer.Operation.(*wctp.SubmitClientResponse); ok {
+		report.Tracking = op.TrackingNumber
+	}
+	if report.Tracking == "" {
+		report.Declined = bus.RequestReceipt // there is nothing to ask by
+	}
+	return report
+}
+
+// resultReport believes the element over the code where the two disagree, unless
+// the code says plainly that the message was not taken (2.4.4).
+func (l *Link) resultReport(m *bus.Message, result wctp.Result) bus.Report {
+	rule := l.Codes.Lookup(int(result.Code))
+	class := result.Code.Class()
+	switch {
+	case rule.Overridden:
+	case result.OK && (class == wctp.ClassExperimental || class == wctp.ClassUnknown):
+		rule = l.Codes.rule("2xx")
+	case !result.OK && rule.Action.accepts():
+		rule = l.Codes.rule(otherKey)
+	}
+	return l.Codes.report(rule, statusOf("", &result, ""), m)
+}
+
+func statusOf(n wctp.Notification, result *wctp.Result, timestamp string) bus.Status {
+	status := bus.Status{Protocol: bus.WCTP, Word: string(n), Timestamp: timestamp}
+	if result != nil {
+		status.Code, status.Text = int(result.Code), result.Text
+		if body := strings.TrimSpace(result.Body); body != "" && body != result.Text {
+			status.Text = strings.TrimPrefix(result.Text+": "+body, ": ")
+		}
+	}
+	return status
+}
+
+// WCTPSubject returns the messageID that a status, a reply or the answer to a
+// question is about. It reports false for any other operation.
+func WCTPSubject(op wctp.Operation) (string, bool) {
+	switch op := op.(type) {
+	case *wctp.StatusInfo:
+		return op.Header.ResponseToMessageID, true
+	case *wctp.MessageReply:
+		return op.Header.ResponseToMessageID, true
+	case *wctp.LookupResponse:
+		return op.ResponseToMessageID, true
+	case *wctp.DeviceLocationResponse:
+		return op.ResponseToMessageID, true
+	default:
+		return "", false
+	}
+}
+
+// WCTPReceipt returns what a WCTP link says about m in an operation that has a
+// [WCTPSubject]. It reports false if such an operation cannot be about m.
+func (l *Link) WCTPReceipt(m *bus.Message, op wctp.Operation) (bus.Report, bool) {
+	switch op := op.(type) {
+	case *wctp.StatusInfo:
+		h := &op.Header
+		if m.Kind.Question() && op.Failure == nil {
+			return bus.Report{Verdict: bus.VerdictTaken, Status: statusOf(op.Notification, nil, h.ResponseTimestamp)}, true
+		}
+		return l.statusReport(m, op.Notification, op.Failure, h.ResponseTimestamp, h.ResponseToMessageID+h.Control.MessageID), true
+	case *wctp.MessageReply:
+		return l.replyReport(m, op), !m.Kind.Question()
+	case *wctp.LookupResponse:
+		var answer bus.Answer
+		if d := op.Data; d != nil {
+			answer.Device = &bus.Device{MaxLength: d.MaxMessageLength, Choices: d.MCRSupported, Replies: d.CanRespond}
+		}
+		return l.answerReport(m, &answer, op.Failure), m.Kind == bus.KindLookup
+	case *wctp.DeviceLocationResponse:
+		var answer bus.Answer
+		if d := op.Data; d != nil {
+			answer.Position = &bus.Position{
+				Status: string(d.Status), Fix: d.FixType.String(), Timestamp: d.FixTimestamp,
+				Longitude: d.Longitude, Latitude: d.Latitude, Altitude: d.Altitude,
+			}
+		}
+		return l.answerReport(m, &answer, op.Failure), m.Kind == bus.KindLocate
+	default:
+		return bus.Report{}, false
+	}
+}
+
+// WCTPHistory returns the reports in the history that a link gives for a
+// tracking number. Each has the same fingerprint whenever it is given.
+func (l *Link) WCTPHistory(m *bus.Message, tracking string, history *wctp.ClientQueryResponse) []bus.Report {
+	if history.Failure != nil {
+		return []bus.Report{l.statusReport(m, "", history.Failure, "", tracking)}
+	}
+	reports := make([]bus.Report, 0, len(history.Messages))
+	seen := map[string]int{}
+	for _, item := range history.Messages {
+		var report bus.Report
+		if item.Reply == nil {
+			report = l.statusReport(m, item.Notification, item.Failure, item.ResponseTimestamp, tracking)
+		} else {
+			header := wctp.ResponseHeader{ResponseToMessageID: tracking, ResponseTimestamp: item.ResponseTimestamp, Originator: item.Originator}
+			report = l.replyReport(m, &wctp.MessageReply{Header: header, MCRReply: item.MCRReply, Payload: item.Reply})
+			// The same words twice in one history are two replies.
+			seen[report.Fingerprint]++
+			report.Fingerprint = fingerprint(report.Fingerprint, strconv.Itoa(seen[report.Fingerprint]))
+		}
+		reports = append(reports, report)
+	}
+	return reports
+}
+
+var verdictOf = map[wctp.Notification]bus.Verdict{
+	wctp.NotificationQueued:    bus.VerdictTaken,
+	wctp.NotificationDelivered: bus.VerdictDelivered,
+	wctp.NotificationRead:      bus.VerdictRead,
+}
+
+func (l *Link) statusReport(m *bus.Message, n wctp.Notification, failure *wctp.Result, timestamp, id string) bus.Report {
+	if failure == nil {
+		return bus.Report{Verdict: verdictOf[n], Status: statusOf(n, nil, timestamp)}
+	}
+	result := *failure
+	// Some carriers report a warning such as 212 later, and only wctp-Failure can carry it.
+	result.OK = result.Code.Success()
+	report := l.resultReport(m, result)
+	report.Status.Timestamp = timestamp
+	report.Fingerprint = fingerprint(id, timestamp, strconv.Itoa(int(failure.Code)))
+	return report
+}
+
+func (l *Link) answerReport(m *bus.Message, answer *bus.Answer, failure *wctp.Result) bus.Report {
+	if failure == nil {
+		return bus.Report{Verdict: bus.VerdictAnswered, Answer: answer, Status: bus.Status{Protocol: bus.WCTP, Word: "ANSWER"}}
+	}
+	rule := l.Codes.Lookup(int(failure.Code))
+	return l.Codes.report(l.Codes.final(rule), statusOf("", failure, ""), m)
+}
+
+func (l *Link) replyReport(m *bus.Message, op *wctp.MessageReply) bus.Report {
+	h := &op.Header
+	reply := &bus.Reply{
+		Content: contentOf(op.Payload), Choice: op.MCRReply,
+		From: h.Originator.SenderID, Info: h.Originator.MiscInfo, Reference: h.Control.MessageID,
+		Options: optionsOf(h.Control), Notify: wishesOf(h.Control),
+	}
+	said := reply.Content.Text
+	if reply.Content.Body != nil {
+		said = string(reply.Content.Body.Data)
+	}
+	if i := l.chosen(m, reply.Content.Text); i >= 0 {
+		choice := m.Content.Choices[i]
+		if reply.Choice, reply.Content.Text = true, choice.Text; choice.Pair {
+			reply.Content.Text = choice.Reply
+		}
+	}
+	return bus.Report{
+		Verdict: bus.VerdictReplied, Reply: reply,
+		Status:      bus.Status{Protocol: bus.WCTP, Word: "REPLY", Timestamp: h.ResponseTimestamp},
+		Fingerprint: fingerprint(h.ResponseToMessageID, h.Control.MessageID, h.ResponseTimestamp, said),
+	}
+}
+
+// chosen returns the index of the choice that a reply's text stands for, or -1.
+// A link that was given a pair answers with its second half (7.2.2); any other
+// answers with what the device showed.
+func (l *Link) chosen(m *bus.Message, text string) int {
+	if l.takesPairs() {
+		if i := slices.IndexFunc(m.Content.Choices, func(c bus.Choice) bool { return c.Pair && c.Reply == text }); i >= 0 {
+			return i
+		}
+	}
+	return slices.IndexFunc(m.Content.Choices, func(c bus.Choice) bool {
+		shown, err := l.convert(c.Text)
+		return err == nil && strings.TrimSpace(shown) == strings.TrimSpace(text)
+	})
+}
