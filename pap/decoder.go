@@ -50,7 +50,7 @@ func (d *decoder) operation(root node) Operation {
 		root.Failf("pap holds no known operation")
 		return nil
 	}
-	// Some PPGs close the operation's element before they write its children.
+	// What stands beside the operation's element can belong to nothing else.
 	root.Children = slices.DeleteFunc(root.Children, func(c node) bool {
 		if !slices.ContainsFunc(childNames, c.Is) {
 			return false

@@ -11,37 +11,60 @@ import (
 	"github.com/emersion/go-message"
 )
 
-// decode undoes a transfer encoding (RFC 2045 section 6). The decoders pass
-// some damage through, so the text is checked first.
-func (s *splitter) decode(body []byte, encoding string) ([]byte, error) {
-	var err error
-	switch encoding {
-	case "", "7bit", "8bit", "binary":
-		return body, nil
-	case "7-bit", "8-bit", "identity", "none":
-		s.Forgive(KindEncoding, "a part's transfer encoding is a wrong word for none")
-		return body, nil
-	case "base64":
-		body, err = s.mendBase64(body)
-	case "quoted-printable":
-		body, err = s.mendQuotedPrintable(body)
-	default:
-		return nil, fmt.Errorf("its transfer encoding %s is not supported", quoteToken(encoding))
+const (
+	base64Name          = "base64"
+	quotedPrintableName = "quoted-printable"
+)
+
+// encodingName reads the value of a Content-Transfer-Encoding header.
+func encodingName(value string) string { return strings.ToLower(strings.Trim(value, `"; `)) }
+
+func isEncoded(encoding string) bool {
+	return encoding == base64Name || encoding == quotedPrintableName
+}
+
+// decode reads size bytes and undoes their transfer encoding (RFC 2045 section 6).
+func decode(r io.Reader, size int, encoding string) ([]byte, error) {
+	if !isEncoded(encoding) {
+		body := make([]byte, size)
+		_, err := io.ReadFull(r, body)
+		return body, err
 	}
-	if err != nil {
-		return nil, fmt.Errorf("its %s is damaged: %w", encoding, err)
+	if encoding == quotedPrintableName {
+		r = bufio.NewReaderSize(r, max(size+1, 4096)) // a line must fit the buffer
 	}
 	// go-message is not told the content type, so it leaves the charset alone.
 	var h message.Header
 	h.Set("Content-Transfer-Encoding", encoding)
-	// A line of quoted-printable must fit the buffer.
-	entity, err := message.New(h, bufio.NewReaderSize(bytes.NewReader(body), max(len(body)+1, 4096)))
+	var body []byte
+	entity, err := message.New(h, r)
 	if err == nil {
 		body, err = io.ReadAll(entity.Body)
 	}
 	if err != nil {
 		// The decoder's own error may quote the text.
 		return nil, fmt.Errorf("its %s is damaged", encoding)
+	}
+	return body, nil
+}
+
+// mendEncoding checks encoded text, since the decoders pass some damage
+// through, and puts it in the form that they know.
+func (s *splitter) mendEncoding(body []byte, encoding string) ([]byte, error) {
+	var err error
+	switch encoding {
+	case "", "7bit", "8bit", "binary":
+	case "7-bit", "8-bit", "identity", "none":
+		s.Forgive(KindEncoding, "a part's transfer encoding is a wrong word for none")
+	case base64Name:
+		body, err = s.mendBase64(body)
+	case quotedPrintableName:
+		body, err = s.mendQuotedPrintable(body)
+	default:
+		return nil, fmt.Errorf("its transfer encoding %s is not supported", quoteToken(encoding))
+	}
+	if err != nil {
+		return nil, fmt.Errorf("its %s is damaged: %w", encoding, err)
 	}
 	return body, nil
 }

@@ -43,7 +43,7 @@ func (s *splitter) delimiterAt(at int, indented bool) (delimiter, bool) {
 	}
 	head := s.body[:d.start]
 	d.before = s.lineEndOf(head)
-	if d.before == "" && d.start > 0 && (len(s.done) > 0 || !bytes.HasSuffix(head, []byte("</pap>"))) {
+	if d.before == "" && d.start > 0 && (!s.inControl() || !bytes.HasSuffix(head, []byte("</pap>"))) {
 		return d, false
 	}
 	tail, closing := bytes.CutPrefix(s.body[at+len(s.dash):], []byte("--"))
@@ -82,7 +82,7 @@ func (s *splitter) lineEndOf(b []byte) string {
 // from a sender that has so far been regular needs more evidence: headers
 // after it, or no regular delimiter to take its place.
 func (s *splitter) next(from int) (delimiter, bool) {
-	if len(s.done) == 0 {
+	if s.inControl() {
 		return s.find(from, true)
 	}
 	var fallback delimiter

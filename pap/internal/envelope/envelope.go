@@ -2,9 +2,9 @@
 // of a PAP message (RFC 2046 section 5.1, RFC 2387).
 //
 // Few push initiators frame their parts as the RFCs say, and go-message's
-// multipart reader misreads or refuses what they send. So the framing is found
-// and mended here, by slicing the input, and go-message decodes transfer
-// encodings and writes.
+// multipart reader misreads or refuses what they send. So [Split] first mends
+// the body: it finds where each part's headers and data lie, and frames them
+// again within its limits. go-message then parses and decodes the result.
 //
 // # Failure rules
 //
@@ -15,6 +15,7 @@ package envelope
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"slices"
 	"strings"
@@ -41,7 +42,7 @@ type Field struct {
 type Part struct {
 	ContentType string  // as sent if that was well formed; empty if there was none
 	Fields      []Field // the other headers, less those about the transfer
-	Body        []byte  // may share memory with the input
+	Body        []byte
 
 	// Type is ContentType, parsed. [Join] ignores it.
 	Type Type
@@ -73,11 +74,12 @@ func Split(body []byte, opts Options) ([]Part, error) {
 	if err := s.open(body, outer); err != nil {
 		return nil, err
 	}
-	parts, err := s.parts()
+	mendErr := s.mend()
+	parts, parseErr := s.parse()
 	if start := outer.Param("start"); start != "" {
 		s.rootFirst(parts, start)
 	}
-	return parts, err
+	return parts, cmp.Or(parseErr, mendErr)
 }
 
 // rootFirst moves the part that the start parameter names to the front

@@ -49,6 +49,9 @@ func (s *splitter) readHeader(raw []byte) (header, []byte, error) {
 		if sure > 0 {
 			bodyAt = lines[sure-1].end
 		}
+		if s.describedLater(raw[bodyAt:]) {
+			return h, nil, errors.New("a line among its headers is not a header")
+		}
 	}
 	if len(lines) == 0 {
 		return header{}, raw[bodyAt:], nil
@@ -62,6 +65,22 @@ func (s *splitter) readHeader(raw []byte) (header, []byte, error) {
 			"put the blank line, or Content-Type, last among the headers")
 	}
 	return h, raw[bodyAt:], nil
+}
+
+// describedLater reports whether the first paragraph of what seems to be a body
+// has a header that says how to read the part. It is then a damaged header block.
+func (s *splitter) describedLater(body []byte) bool {
+	for rest := body[:min(len(body), s.MaxHeaderBytes)]; len(rest) > 0; {
+		var line []byte
+		line, _, rest = cutLine(rest, s.cr)
+		if line = bytes.TrimLeft(line, space); len(line) == 0 || bytes.HasPrefix(line, []byte("--")) {
+			break
+		}
+		if f, _ := parseField(line); strings.EqualFold(f.Name, "Content-Type") || aboutTransfer(f.Name) {
+			return true
+		}
+	}
+	return false
 }
 
 // skipToHeaders passes over blank lines in front of a part's headers. If no
@@ -155,13 +174,19 @@ func unfold(lines []headerLine) []Field {
 	return fields
 }
 
-func (h header) plainText() bool {
+// get returns the first value that the named header has.
+func (h header) get(name string) string {
 	for _, f := range h.fields {
-		if strings.EqualFold(f.Name, "Content-Type") {
-			return ParseType(f.Value).Name == "text/plain"
+		if f.Value != "" && strings.EqualFold(f.Name, name) {
+			return f.Value
 		}
 	}
-	return true
+	return ""
+}
+
+func (h header) plainText() bool {
+	name := ParseType(h.get("Content-Type")).Name
+	return name == "" || name == "text/plain"
 }
 
 // parseField reads "Name: value", and reports whether it is a known header.

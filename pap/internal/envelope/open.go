@@ -29,6 +29,9 @@ func (s *splitter) open(body []byte, outer Type) error {
 	}
 	markup := bytes.HasPrefix(bytes.TrimLeft(s.body, space), []byte("<"))
 	switch {
+	case s.Nested && labelled:
+		return errors.New("the boundary that its Content-Type gives does not occur in it")
+	case s.Nested:
 	case !markup && s.tryBoundary(guessBoundary(s.body)):
 		s.Forgive(KindContentType, "the Content-Type header does not give the boundary that the body uses")
 		return nil

@@ -2,58 +2,46 @@ package envelope
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"strconv"
 	"strings"
+
+	"github.com/emersion/go-message/textproto"
 )
 
-// transfer holds the headers that say only how a part travelled.
-type transfer struct {
-	encoding string
-	length   int
+// parse has go-message read the mended body.
+func (s *splitter) parse() ([]Part, error) {
+	parts := make([]Part, 0, len(s.done))
+	r := textproto.NewMultipartReader(bytes.NewReader(s.mended), ownBoundary)
+	for i, mended := range s.done {
+		p, err := s.parsePart(r, mended.size)
+		if err != nil {
+			return parts, fmt.Errorf("part %d: %w", i+1, err)
+		}
+		p.AfterEmpty = mended.afterEmpty
+		parts = append(parts, p)
+	}
+	return parts, nil
 }
 
-// assemble makes a part from its headers and all that lies between them and
-// the delimiter end.
-func (s *splitter) assemble(h header, body []byte, open, end delimiter) (Part, error) {
-	p, t, err := s.sortFields(h.fields)
+func (s *splitter) parsePart(r *textproto.MultipartReader, size int) (Part, error) {
+	raw, err := r.NextPart()
+	if err != nil {
+		// go-message's own error may quote the text.
+		return Part{}, errors.New("its headers are malformed")
+	}
+	p, encoding, err := s.sortFields(raw.Header)
 	if err != nil {
 		return p, err
 	}
-	if s.unclosed && t.length > len(body) && !s.wasUTF16 {
-		return p, errors.New("it has no closing boundary and is shorter than its Content-Length, so it was cut short")
-	}
-	encoded := t.encoding == "base64" || t.encoding == "quoted-printable"
-	text := encoded || p.Type.textual() && !wide(p.Type, body)
-	body = s.trimLineEnd(body, text, open, end)
-	if len(h.indent) > 0 {
-		if !text && bytes.HasPrefix(body, h.indent) {
-			return p, errors.New("it is binary and indented, so it is not clear where its data begins")
-		}
-		if text {
-			body = s.dedent(body, h.indent)
-		}
-	}
-	if s.wasUTF16 && !encoded {
-		if !text {
-			return p, errors.New("it is binary, and cannot have survived the body's conversion to UTF-16")
-		}
-		if p.Type.Name == "" {
-			p.Type.Name = "text/plain"
-		}
+	if s.wasUTF16 && !isEncoded(encoding) {
+		p.Type.Name = cmp.Or(p.Type.Name, "text/plain")
 		p.setType(p.Type.format("utf-8"))
 	}
-	p.Body, err = s.decode(body[:len(body):len(body)], t.encoding)
+	p.Body, err = decode(raw, size, encoding)
 	return p, err
-}
-
-// wide reports whether text is in UTF-16 or UTF-32, where a byte that looks
-// like a line end may be half of a character.
-func wide(t Type, body []byte) bool {
-	_, ok := utf16Order(body)
-	charset := strings.ToLower(t.Param("charset"))
-	return ok || (strings.HasPrefix(charset, "utf-16") || strings.HasPrefix(charset, "utf-32")) && bytes.IndexByte(body, 0) >= 0
 }
 
 func (p *Part) setType(contentType string) {
@@ -61,29 +49,27 @@ func (p *Part) setType(contentType string) {
 }
 
 // sortFields separates the content type and the transfer headers from the rest.
-func (s *splitter) sortFields(fields []Field) (p Part, t transfer, err error) {
-	for _, f := range fields {
+func (s *splitter) sortFields(h textproto.Header) (p Part, encoding string, err error) {
+	for fields := h.Fields(); fields.Next(); {
+		f := Field{Name: nameAsWritten(fields), Value: fields.Value()}
 		switch {
-		case hasControl(f.Value):
-			err = errors.New("a header has a control character")
 		case strings.EqualFold(f.Name, "Content-Type"):
 			err = setOnce(&p.ContentType, f.Value, "Content-Type")
 		case strings.EqualFold(f.Name, "Content-Transfer-Encoding"):
-			err = setOnce(&t.encoding, strings.ToLower(strings.Trim(f.Value, `"; `)), "Content-Transfer-Encoding")
+			err = setOnce(&encoding, encodingName(f.Value), "Content-Transfer-Encoding")
 		case strings.EqualFold(f.Name, "Content-Length"):
-			t.length, _ = strconv.Atoi(f.Value)
 		case aboutTransfer(f.Name):
 			err = s.checkIdentity(f)
 		default:
 			p.Fields = append(p.Fields, f)
 		}
 		if err != nil {
-			return p, t, err
+			return p, encoding, err
 		}
 	}
 	p.setType(p.ContentType)
 	if p.ContentType == "" {
-		return p, t, nil
+		return p, encoding, nil
 	}
 	switch p.Type.form() {
 	case unreadable:
@@ -93,7 +79,16 @@ func (s *splitter) sortFields(fields []Field) (p Part, t transfer, err error) {
 		p.setType(p.Type.format(""))
 	default:
 	}
-	return p, t, err
+	return p, encoding, err
+}
+
+// nameAsWritten keeps the letter case that go-message's Key would change.
+func nameAsWritten(f textproto.HeaderFields) string {
+	name := f.Key()
+	if raw, err := f.Raw(); err == nil && !bytes.HasPrefix(raw, []byte(name)) {
+		return string(raw[:len(name)])
+	}
+	return name
 }
 
 func setOnce(dst *string, value, name string) error {

@@ -1,7 +1,6 @@
 package envelope
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
 )
@@ -12,7 +11,9 @@ type splitter struct {
 	body  []byte
 	dash  []byte // "--" and the boundary
 	first delimiter
-	done  []Part
+
+	mended []byte // the parts so far, framed as the RFC demands
+	done   []mendedPart
 
 	marked   bool // a UTF-8 byte-order mark came first
 	wasUTF16 bool // body has been converted from UTF-16
@@ -20,31 +21,34 @@ type splitter struct {
 	strict   bool // every line of the framing so far ended in CRLF
 	indented bool // delimiters are indented
 	cramped  bool // no blank line followed an earlier part's headers
+	skipped  bool // the part before was empty
 	unclosed bool // the last part runs to the end of the body
 }
 
-func (s *splitter) parts() ([]Part, error) {
+// mend walks through the parts, and stops at the first that cannot be mended.
+func (s *splitter) mend() error {
 	if s.marked || s.wasUTF16 {
 		s.Forgive(KindEncoding, "the whole multipart body has a byte-order mark or is UTF-16")
 	}
-	s.done = make([]Part, 0, 2)
+	s.done = make([]mendedPart, 0, 3)
+	s.mended = appendStrings(make([]byte, 0, len(s.body)+128), "--", ownBoundary, crlf)
 	open := s.first
 	s.observe(open)
 	for count := 1; !open.closing; count++ {
 		if blank(s.body[open.end:]) {
 			s.Forgive(KindBoundary, "the last boundary lacks its closing dashes")
-			return s.done, nil
+			return nil
 		}
 		if count > s.MaxParts {
-			return s.done, fmt.Errorf("the body has more than %d parts", s.MaxParts)
+			return fmt.Errorf("the body has more than %d parts", s.MaxParts)
 		}
 		end, err := s.readPart(open)
 		if err != nil {
-			return s.done, fmt.Errorf("part %d: %w", count, err)
+			return fmt.Errorf("part %d: %w", count, err)
 		}
 		open = end
 	}
-	return s.done, s.checkEpilogue(open)
+	return s.checkEpilogue(open)
 }
 
 // readPart reads the part after open, and returns the delimiter that ends it.
@@ -61,6 +65,7 @@ func (s *splitter) readPart(open delimiter) (delimiter, error) {
 	raw := s.body[open.end:max(open.end, end.start)]
 	if blank(raw) {
 		s.Forgive(KindParts, "a part is empty")
+		s.skipped = true
 		return end, nil
 	}
 	s.observe(end)
@@ -68,12 +73,11 @@ func (s *splitter) readPart(open delimiter) (delimiter, error) {
 	if err != nil {
 		return end, err
 	}
-	p, err := s.assemble(h, body, open, end)
-	if err == nil {
-		s.done = append(s.done, p)
-	}
-	return end, err
+	return end, s.mendPart(h, body, open, end)
 }
+
+// inControl reports whether the part at hand is the control entity.
+func (s *splitter) inControl() bool { return len(s.done) == 0 && !s.Nested }
 
 // observe notes how a delimiter departs from the RFC.
 func (s *splitter) observe(d delimiter) {
@@ -100,31 +104,4 @@ func (s *splitter) checkEpilogue(closing delimiter) error {
 		return errors.New("the boundary occurs again after the closing boundary, so it is not clear where the content ends")
 	}
 	return nil
-}
-
-// trimLineEnd takes off the line end that belongs to the delimiter after body.
-func (s *splitter) trimLineEnd(body []byte, text bool, open, end delimiter) []byte {
-	lineEnd := end.before
-	switch {
-	case s.unclosed && text:
-		lineEnd = s.lineEndOf(body)
-	case !text && lineEnd == crlf && open.after == "\n" && end.after != crlf:
-		lineEnd = "\n" // between lines that end in LF, the CR is data
-	}
-	return bytes.TrimSuffix(body, []byte(lineEnd))
-}
-
-// dedent takes the envelope's indentation off text whose every line has it.
-func (s *splitter) dedent(text, indent []byte) []byte {
-	out := make([]byte, 0, len(text))
-	for rest := text; len(rest) > 0; {
-		var line, end []byte
-		line, end, rest = cutLine(rest, s.cr)
-		line, ok := bytes.CutPrefix(line, indent)
-		if !ok && !blank(line) {
-			return text
-		}
-		out = append(append(out, line...), end...)
-	}
-	return out
 }
