@@ -1,0 +1,1 @@
+<?xml version="1.0"?><!DOCTYPE pap PUBLIC "-//WAPFORUM//DTD PAP 1.0//EN" "http://www.wapforum.org/DTD/pap_1.0.dtd"><pap><badmessage-response code="2000" desc="Not understood" bad-message-fragment="cancel-message"></badmessage-response></pap>

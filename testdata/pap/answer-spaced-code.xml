@@ -1,0 +1,1 @@
+<?xml version="1.0"?><!DOCTYPE pap PUBLIC "-//WAPFORUM//DTD PAP 1.0//EN" "http://www.wapforum.org/DTD/pap_1.0.dtd"><pap><push-response push-id="lab-41@hospital.example" sender-name="ppg.example; WAP/1.3" reply-time="2031-09-30T08:15:00Z" sender-address="/wappush"><response-result code ="1001" desc="Taken"></response-result></push-response></pap>

@@ -1,0 +1,1 @@
+<?xml version="1.0"?><!DOCTYPE pap PUBLIC "-//WAPFORUM//DTD PAP 1.0//EN" "http://www.wapforum.org/DTD/pap_1.0.dtd"><pap><push-response push-id="lab-41@hospital.example" reply-time="Tuesday"><response-result code="2503"/></push-response></pap>
