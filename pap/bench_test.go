@@ -49,7 +49,7 @@ func BenchmarkReadScales(b *testing.B) {
 		{"misplaced", `<address address-value="` + address + `"/>`, func(s string) string { return `<pap><cancel-message push-id="p"/>` + s + `</pap>` }},
 		{"near-boundaries", "--b-", inContent(textPart)},
 		{"irregular-boundaries", "x\n --b\n", inContent(textPart)},
-		{"blank-lines", "\r\n", inContent("")},
+		{"blank-lines", "\r\n", func(s string) string { return multipart(pushControl, s+textPart) }},
 		{"folded-header", " a\r\n", inContent("X-WAP-A: b\r\n")},
 		{"headers", "X-WAP-A: b\r\n", inContent("")},
 		{"parameters", "; a=b", inContent("Content-Type: text/plain")},

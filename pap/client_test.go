@@ -73,7 +73,7 @@ func TestClientReportsHTTPStatus(t *testing.T) {
 	}{
 		{answering(503, "", "Retry-After", "7"), func(e *pap.StatusError) bool { return e.RetryAfter == 7*time.Second }},
 		{answering(429, "", "Retry-After", inAYear), func(e *pap.StatusError) bool { return e.RetryAfter > 360*24*time.Hour }},
-		{answering(307, "", "Location", "/elsewhere"), func(e *pap.StatusError) bool { return e.StatusCode == 307 }},
+		{answering(307, "", "Location", "/elsewhere"), func(e *pap.StatusError) bool { return e.StatusCode == http.StatusTemporaryRedirect }},
 		{answering(400, `<pap><badmessage-response code="2000"/></pap>`), func(e *pap.StatusError) bool { return e.Answer != nil }},
 	}
 	for i, tt := range tests {

@@ -120,14 +120,14 @@ type StatusResult struct {
 	QoS       *QoS // what was used; due if the push had one
 }
 
-// A CapabilitiesQuery, or ccq-message, asks what a device can take (section 9.10).
+// A CapabilitiesQuery (ccq-message) asks what a device can take (section 9.10).
 type CapabilitiesQuery struct {
 	QueryID string
 	AppID   string
 	Address string
 }
 
-// A CapabilitiesResponse, or ccq-response, answers a [CapabilitiesQuery]
+// A CapabilitiesResponse (ccq-response) answers a [CapabilitiesQuery]
 // (section 9.11).
 type CapabilitiesResponse struct {
 	QueryID      string

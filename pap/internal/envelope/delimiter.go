@@ -17,30 +17,24 @@ type delimiter struct {
 	closing bool
 }
 
-// regular reports whether d is introduced as RFC 2046 demands.
-func (d delimiter) regular() bool { return d.before == crlf && len(d.indent) == 0 }
-
 // find returns the first delimiter at or after from. A delimiter is a whole
 // line: one that merely begins like the boundary is content.
-func (s *splitter) find(from int, indented bool) (delimiter, bool) {
+func (s *splitter) find(from int) (delimiter, bool) {
 	for {
 		i := bytes.Index(s.body[from:], s.dash)
 		if i < 0 {
 			return delimiter{}, false
 		}
-		if d, ok := s.delimiterAt(from+i, indented); ok {
+		if d, ok := s.delimiterAt(from + i); ok {
 			return d, true
 		}
 		from += i + len(s.dash)
 	}
 }
 
-func (s *splitter) delimiterAt(at int, indented bool) (delimiter, bool) {
-	d := delimiter{start: at}
-	if indented {
-		d.start = len(bytes.TrimRight(s.body[:at], " \t"))
-		d.indent = s.body[d.start:at]
-	}
+func (s *splitter) delimiterAt(at int) (delimiter, bool) {
+	d := delimiter{start: len(bytes.TrimRight(s.body[:at], " \t"))}
+	d.indent = s.body[d.start:at]
 	head := s.body[:d.start]
 	d.before = s.lineEndOf(head)
 	if d.before == "" && d.start > 0 && (!s.inControl() || !bytes.HasSuffix(head, []byte("</pap>"))) {
@@ -83,12 +77,12 @@ func (s *splitter) lineEndOf(b []byte) string {
 // after it, or no regular delimiter to take its place.
 func (s *splitter) next(from int) (delimiter, bool) {
 	if s.inControl() {
-		return s.find(from, true)
+		return s.find(from)
 	}
 	var fallback delimiter
 	found := false
 	for {
-		d, ok := s.find(from, true)
+		d, ok := s.find(from)
 		if !ok {
 			return fallback, found
 		}

@@ -49,7 +49,7 @@ func (s *splitter) tryBoundary(boundary string) bool {
 	s.dash = []byte("--" + boundary)
 	// Only the first delimiter can show that lines end in CR alone.
 	s.cr = true
-	first, ok := s.find(0, true)
+	first, ok := s.find(0)
 	s.cr = ok && first.after == "\r"
 	s.first = first
 	return ok

@@ -99,7 +99,7 @@ func (s *splitter) observeLineEnd(end string) {
 // checkEpilogue refuses a body that goes on with more parts after its closing
 // boundary, since that boundary may have been a line of the content.
 func (s *splitter) checkEpilogue(closing delimiter) error {
-	d, ok := s.find(closing.end, true)
+	d, ok := s.find(closing.end)
 	if ok && (!blank(s.body[closing.end:max(closing.end, d.start)]) || !blank(s.body[d.end:])) {
 		return errors.New("the boundary occurs again after the closing boundary, so it is not clear where the content ends")
 	}
