@@ -83,7 +83,7 @@ func TestBadAddresses(t *testing.T) {
 
 func TestParseVersion(t *testing.T) {
 	for name, want := range map[string]wctp.Version{
-		"v1r0": wctp.Version10, "1.1": wctp.Version11, "http://x.example/wctp-v1r2sb1.dtd ": wctp.Version12,
+		"v1r0": wctp.Version10, "1.1": wctp.Version11, "http://x.example/wctp-v1r2sb1.dtd": wctp.Version12,
 		"WCTP-DTD-V1R3": wctp.Version13, "v1r4": 0, "1.10": 0, "2.0": 0, "1": 0, "": 0,
 	} {
 		if got, err := wctp.ParseVersion(name); got != want || (err == nil) != (want != 0) {

@@ -90,13 +90,12 @@ func marshal(tb testing.TB, doc *wctp.Document) string {
 }
 
 // refusal checks an error's code and that it names the cause.
-func refusal(tb testing.TB, err error, code wctp.Code, cause string) *wctp.Error {
+func refusal(tb testing.TB, err error, code wctp.Code, cause string) {
 	tb.Helper()
 	e, ok := errors.AsType[*wctp.Error](err)
 	if !ok || e.Code != code || !strings.Contains(e.Text, cause) {
 		tb.Fatalf("got the error %v, want %d and %q", err, code, cause)
 	}
-	return e
 }
 
 func kinds(doc *wctp.Document) string {

@@ -1,6 +1,7 @@
 package wctp_test
 
 import (
+	"errors"
 	"net/url"
 	"strings"
 	"testing"
@@ -166,7 +167,8 @@ func TestRefused(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			_, err := wctp.Read([]byte(tt.body), wctp.ReadOptions{})
-			e := refusal(t, err, tt.code, tt.cause)
+			refusal(t, err, tt.code, tt.cause)
+			e, _ := errors.AsType[*wctp.Error](err)
 			if strings.Contains(e.Text, "s3cret") || strings.Contains(e.Text, "Bed") {
 				t.Errorf("the error quotes the request: %v", e)
 			}
@@ -180,7 +182,9 @@ func TestRefused(t *testing.T) {
 func TestBrokenRequestIsAnsweredInItsOwnTerms(t *testing.T) {
 	body := edited(t, "client-submit", `"wctp-dtd-v1r1"`, `"WCTP-DTD-V1R3"`, "</wctp-Operation>", "")
 	_, err := wctp.Read([]byte(body), wctp.ReadOptions{})
-	answer := refusal(t, err, 301, "cut short").Answer()
+	refusal(t, err, 301, "cut short")
+	e, _ := errors.AsType[*wctp.Error](err)
+	answer := e.Answer()
 	if answer.Version != wctp.Version13 || answer.VersionName != "WCTP-DTD-V1R3" || answer.Operation.Name() != "wctp-SubmitClientResponse" {
 		t.Errorf("got %+v", answer)
 	}
