@@ -221,7 +221,7 @@ func TestCallbackAllows(t *testing.T) {
 	account := load(t, file).Account("dispatch")
 	for asked, want := range map[string]string{
 		"https://apps.example/pap":               "https://apps.example/pap",
-		" HTTPS://Apps.Example:443/pap/a?b=c d ": "https://Apps.Example:443/pap/a?b=c%20d",
+		"HTTPS://Apps.Example:443/pap/a?b=c d\n": "https://Apps.Example:443/pap/a?b=c%20d",
 		"https://apps.example/x/../pap/./a#top":  "https://apps.example/pap/a",
 		"https://apps.example/pap/a%20b;v=1":     "https://apps.example/pap/a%20b;v=1",
 		"/pap/results":                           "https://apps.example/pap/results",

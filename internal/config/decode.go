@@ -30,7 +30,7 @@ func (l *loader) decode(n *yaml.Node, k key, v reflect.Value) {
 	if !l.spend() {
 		return
 	}
-	if d, ok := v.Addr().Interface().(defaulter); ok {
+	if d, ok := reflect.TypeAssert[defaulter](v.Addr()); ok {
 		d.setDefaults()
 	}
 	n = unalias(n)

@@ -22,6 +22,9 @@ var mistakes = []struct {
 	{edited("hunter2", "hunter2\x07"), 4, "U+0007"},
 	{edited("    url", "\turl"), 8, "tab"},
 	{edited("    url", "\u00a0   url"), 8, "U+00A0"},
+	{edited("listen: ", "listen:\u00a0"), 1, "U+00A0"},
+	{edited("hunter2", "hunter2\u202f# note"), 4, "U+202F"},
+	{"```yaml\n" + minimal + "```\n", 1, "Markdown"},
 	{edited("    url", "   url"), 8, "indentation"},
 	{edited("url: ", "url:"), 8, "space is missing"},
 	{edited(`"*"`, "*"), 11, "starts with * needs quotes"},
@@ -113,7 +116,7 @@ var mistakes = []struct {
 	{withPAPLink("address: '{id}@ppg'"), 9, "whole PAP address"},
 	{edited("link: metro", "link: metor"), 12, `did you mean "metro"?`},
 	{minimal + "    fallback: metro", 13, "another link"},
-	{minimal[:strings.Index(minimal, "routes:")], 1, "routes: is required"},
+	{strings.Split(minimal, "routes:")[0], 1, "routes: is required"},
 }
 
 func mistakesOf(t *testing.T, err error) []Mistake {

@@ -87,11 +87,16 @@ func characterMistake(line string) string {
 			return fmt.Sprintf("this line holds the control character %U", r)
 		}
 	}
-	if r, _ := utf8.DecodeRuneInString(strings.TrimLeft(line, " \t-")); r > unicode.MaxASCII && unicode.IsSpace(r) {
-		return fmt.Sprintf("this line is indented with %U, which only looks like a space; type the indentation again", r)
+	if m := falseSpace.FindStringSubmatch(line); m != nil {
+		r, _ := utf8.DecodeRuneInString(m[1] + m[2])
+		return fmt.Sprintf("this line holds %U, which only looks like a space; type the spaces again", r)
 	}
 	return ""
 }
+
+// falseSpace finds the spaces that come with text pasted from a web page, where
+// YAML needs real ones: in the indentation, around a colon, before a comment.
+var falseSpace = regexp.MustCompile(`^[ -]*(?:\w+:?)?([^\P{Zs} ])|^[^#"']*([^\P{Zs} ])#`)
 
 var (
 	yamlError     = regexp.MustCompile(`^yaml: (?:line (\d+): )?(.*)`)
@@ -103,6 +108,7 @@ var slips = []struct {
 	line  *regexp.Regexp
 	cause string
 }{
+	{regexp.MustCompile("^```"), "this line is a Markdown code fence; remove it"},
 	{regexp.MustCompile(`^[ -]*\t`), "this line is indented with a tab; YAML takes only spaces"},
 	{regexp.MustCompile(`(^ *-|:|\[|,) *\*([^\w-]|$)`), "a value that starts with * needs quotes"},
 	{regexp.MustCompile("(^ *-|:) +[@%`]"), "a value that starts with @, % or ` needs quotes"},
