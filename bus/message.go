@@ -57,7 +57,8 @@ type Sender struct {
 	Transaction string   `json:"transaction,omitempty"`
 	Info        string   `json:"info,omitempty"` // source-reference or miscInfo
 	Timestamp   string   `json:"timestamp,omitempty"`
-	Link        string   `json:"link,omitempty"` // where an inbound message came from
+	Transient   bool     `json:"transient,omitempty"` // it asks for results by tracking number
+	Link        string   `json:"link,omitempty"`      // where an inbound message came from
 }
 
 // Recipient is one addressee of a message.

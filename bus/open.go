@@ -5,6 +5,7 @@ import (
 	"crypto/cipher"
 	"errors"
 	"fmt"
+	"net/http"
 	"strconv"
 	"time"
 
@@ -108,3 +109,26 @@ func openStream(ctx context.Context, js jetstream.JetStream, want jetstream.Stre
 	}
 	return stream, nil
 }
+
+// Temporary reports whether an error of the store says only that NATS is away or
+// not ready, as while a cluster elects its leader.
+func Temporary(err error) bool {
+	if apiErr, ok := errors.AsType[*jetstream.APIError](err); ok {
+		return apiErr.Code >= http.StatusInternalServerError && apiErr.ErrorCode != errCodeNotClustered || apiErr.ErrorCode == errCodeNoPeers
+	}
+	for _, away := range []error{
+		context.DeadlineExceeded, nats.ErrTimeout, nats.ErrNoResponders, nats.ErrReconnectBufExceeded, nats.ErrDisconnected,
+		jetstream.ErrNoStreamResponse, jetstream.ErrJetStreamNotEnabled,
+	} {
+		if errors.Is(err, away) {
+			return true
+		}
+	}
+	return false
+}
+
+// Codes of nats-server that nats.go does not name.
+const (
+	errCodeNoPeers      jetstream.ErrorCode = 10005 // too few servers are up for the replicas
+	errCodeNotClustered jetstream.ErrorCode = 10074 // replicas were asked of a single server
+)

@@ -81,7 +81,9 @@ func (l *Link) divide(p *Plan, m *bus.Message, text string) ([]string, *Refusal)
 	case l.MaxLength == 0 || length <= l.MaxLength:
 		return []string{text}, nil
 	case l.Truncate && !m.Options.NoTruncation:
-		text, p.Truncated = pagetext.Truncate(text, l.MaxLength)
+		if text, p.Truncated = pagetext.Truncate(text, l.MaxLength); strings.Trim(text, ". ") == "" {
+			return nil, tooLong("The text has %d characters, and cannot be cut safely to link %s's %d", length, l.Name, l.MaxLength)
+		}
 		return []string{text}, nil
 	case l.Truncate || l.MaxParts < 2:
 		return nil, tooLong("The text has %d characters, and link %s takes %d", length, l.Name, l.MaxLength)

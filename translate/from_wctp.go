@@ -17,6 +17,7 @@ func FromWCTP(doc *wctp.Document) *bus.Message {
 		fromSubmission(m, op.SubmitTimestamp, op.Originator, op.Control, op.Payload, op.Recipient)
 	case *wctp.SubmitClientMessage:
 		fromSubmission(m, op.SubmitTimestamp, op.Originator, op.Control, op.Payload, op.Recipient)
+		m.Sender.Transient = true
 	case *wctp.SendMsgMulti:
 		fromSubmission(m, op.SubmitTimestamp, op.Originator, op.Control, op.Payload, op.Recipients...)
 	case *wctp.MessageReply:

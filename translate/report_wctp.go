@@ -103,9 +103,6 @@ func (l *Link) WCTPReceipt(m *bus.Message, op wctp.Operation) (bus.Report, bool)
 // WCTPHistory returns the reports in the history that a link gives for a
 // tracking number. Each has the same fingerprint whenever it is given.
 func (l *Link) WCTPHistory(m *bus.Message, tracking string, history *wctp.ClientQueryResponse) []bus.Report {
-	if history.Failure != nil {
-		return []bus.Report{l.statusReport(m, "", history.Failure, "", tracking)}
-	}
 	reports := make([]bus.Report, 0, len(history.Messages))
 	seen := map[string]int{}
 	for _, item := range history.Messages {

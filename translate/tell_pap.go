@@ -61,14 +61,12 @@ func PushResponse(push *pap.Push, m *bus.Message, desc, from string, now time.Ti
 	return r
 }
 
-// CancelResult tells the sender of a push, in a given version, what its
-// cancel-message did to a delivery that is now in state d (9.5.1).
-func CancelResult(m *bus.Message, d *bus.Delivery, version pap.Version) pap.CancelResult {
-	r := pap.CancelResult{Addresses: []string{m.Recipients[d.Recipient].Address}, Code: pap.CodeOK, Desc: d.Describe()}
-	if d.State != bus.Cancelled {
-		r.Code, r.Desc = cannotCancel(version), "Too late to cancel: "+r.Desc
+// CancelCode returns the code of a cancel-result in a given version (9.5.1).
+func CancelCode(cancelled bool, version pap.Version) pap.Code {
+	if cancelled {
+		return pap.CodeOK
 	}
-	return r
+	return cannotCancel(version)
 }
 
 // cannotCancel returns 2008 to those who know it, which is from version 2.0.

@@ -1,0 +1,89 @@
+package dispatch
+
+import (
+	"time"
+
+	"github.com/pagebridge/pagebridge/bus"
+	"github.com/pagebridge/pagebridge/internal/queue"
+)
+
+// removalGrace is how long a link may be missing from this gateway's
+// configuration while the rest of its group is being given a new one.
+const removalGrace = time.Minute
+
+// send makes one attempt to hand the next part of a delivery to a link.
+func (x *Dispatcher) send(l *line, k key) queue.Result {
+	current := x.opts.Setup.Load()
+	peer := current.Links[l.name]
+	if k == linkKey {
+		return x.probe(l, peer)
+	}
+	if !x.begin(l, k) {
+		return later
+	}
+	defer x.end(l, k)
+	m, d, ok := x.load(k)
+	if !ok || !d.Sendable() {
+		return later
+	}
+	if peer == nil {
+		return x.withdraw(m, &d)
+	}
+
+	plan, refusal := peer.Plan(m, d.Recipient)
+	if l.name != d.Route && (refusal != nil || !current.MayDivert(m, d.To, l.name)) {
+		x.pin(k)
+		return queue.Result{}
+	}
+	if refusal != nil {
+		x.try(m, &d, bus.Withdraw{Refusal: refusal.Outcome()})
+		return later
+	}
+
+	claim := x.try(m, &d, plan.Claim())
+	if claim == nil {
+		x.try(m, &d, bus.Tick{}) // its deadline may be the reason
+		return later
+	}
+	report, trouble := peer.Send(x.life, m, &d, plan, claim.Part)
+	x.record(m, &d, report)
+	return trouble.Result()
+}
+
+// begin keeps a delivery on its line for the length of an attempt. It reports
+// false if the delivery has just been moved.
+func (x *Dispatcher) begin(l *line, k key) bool {
+	x.mu.Lock()
+	defer x.mu.Unlock()
+	en := x.entries[k]
+	if en == nil || en.sending != l {
+		return false
+	}
+	en.running = true
+	return true
+}
+
+// end lets a delivery move to the line where it now belongs.
+func (x *Dispatcher) end(l *line, k key) {
+	x.mu.Lock()
+	defer x.mu.Unlock()
+	if l.trial == k {
+		x.dismissTrial(l)
+	}
+	if en := x.entries[k]; en != nil {
+		en.running = false
+		x.placeSend(k, en)
+	}
+}
+
+// withdraw ends a delivery whose link has left the configuration.
+func (x *Dispatcher) withdraw(m *bus.Message, d *bus.Delivery) queue.Result {
+	x.mu.Lock()
+	missing := min(time.Since(x.setupSince), time.Since(d.Accepted))
+	x.mu.Unlock()
+	if x.opts.Shared && missing < removalGrace {
+		return queue.Result{Wait: time.Second}
+	}
+	x.try(m, d, bus.Withdraw{})
+	return later
+}

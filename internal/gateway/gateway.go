@@ -1,0 +1,147 @@
+// Package gateway puts the parts together, and starts and stops them in order.
+//
+// # Failure rules
+//
+// Start either returns a gateway that serves, or an error with everything undone.
+// Stop first stops taking requests, then lets what is in flight finish, and only
+// then lets go of NATS.
+package gateway
+
+import (
+	"context"
+	"fmt"
+	"log/slog"
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/pagebridge/pagebridge/bus"
+	"github.com/pagebridge/pagebridge/internal/collect"
+	"github.com/pagebridge/pagebridge/internal/config"
+	"github.com/pagebridge/pagebridge/internal/dispatch"
+	"github.com/pagebridge/pagebridge/internal/httpd"
+	"github.com/pagebridge/pagebridge/internal/intake"
+	"github.com/pagebridge/pagebridge/internal/lease"
+	"github.com/pagebridge/pagebridge/internal/metrics"
+	"github.com/pagebridge/pagebridge/internal/natsd"
+	"github.com/pagebridge/pagebridge/internal/setup"
+)
+
+// Gateway is a running gateway.
+type Gateway struct {
+	log        *slog.Logger
+	setup      setup.Current
+	env        setup.Env
+	reloading  sync.Mutex
+	metrics    *metrics.Metrics
+	nats       *natsd.Server
+	store      *bus.Store
+	intake     *intake.Intake
+	dispatcher *dispatch.Dispatcher
+	public     *httpd.Server
+	publicURL  string
+	admin      *httpd.Server // nil without admin_listen
+	adminURL   string
+
+	// undo holds the way to stop each part, in the order in which they started.
+	undo   []func(context.Context)
+	failed chan error
+}
+
+// Start runs a gateway until Stop. It gives up waiting for NATS when ctx ends.
+func Start(ctx context.Context, cfg *config.Config, log *slog.Logger) (*Gateway, error) {
+	g := &Gateway{log: log, metrics: metrics.New(), failed: make(chan error, 2)}
+	for _, step := range []func(context.Context, *config.Config) error{g.openStore, g.listen, g.startWork, g.serve} {
+		if err := step(ctx, cfg); err != nil {
+			g.Stop(ctx)
+			return nil, err
+		}
+	}
+	log.Info("the gateway is ready", "url", g.URL(), "admin", g.AdminURL())
+	return g, nil
+}
+
+// Stop ends the gateway. What is still in flight when ctx ends is cut off, and
+// is taken up again after the next start.
+func (g *Gateway) Stop(ctx context.Context) {
+	for _, undo := range slices.Backward(g.undo) {
+		undo(ctx)
+	}
+	g.undo = nil
+}
+
+// Failed reports a listener that has stopped by itself.
+func (g *Gateway) Failed() <-chan error { return g.failed }
+
+// Store returns the gateway's store.
+func (g *Gateway) Store() *bus.Store { return g.store }
+
+// SubscriberAddr returns where subscribers connect to the embedded NATS server.
+func (g *Gateway) SubscriberAddr() string { return g.nats.SubscriberAddr() }
+
+func (g *Gateway) openStore(ctx context.Context, cfg *config.Config) (err error) {
+	if g.nats, err = natsd.Open(ctx, cfg.NATS, g.log); err != nil {
+		return err
+	}
+	g.undo = append(g.undo, func(context.Context) { g.nats.Close() })
+
+	opts := bus.StoreOptions{
+		Replicas: cfg.NATS.Replicas, MaxBytes: int64(cfg.NATS.MaxBytes), Room: g.nats.Room, Written: g.written,
+		GroupCommit: g.nats.Embedded() && cfg.NATS.Sync == config.SyncAlways,
+	}
+	return g.patiently(ctx, "open the store", func() (err error) {
+		g.store, err = bus.Open(ctx, g.nats.Conn(), opts)
+		return err
+	})
+}
+
+// patiently repeats a step for as long as an external NATS is not ready for it,
+// as while a cluster elects its leader.
+func (g *Gateway) patiently(ctx context.Context, what string, step func() error) error {
+	for {
+		err := step()
+		if err == nil {
+			return nil
+		}
+		if g.nats.Embedded() || !bus.Temporary(err) {
+			return fmt.Errorf("%s: %w", what, err)
+		}
+		g.log.Warn("waiting for NATS to "+what, "error", err)
+		select {
+		case <-ctx.Done():
+			return fmt.Errorf("%s: %w", what, err)
+		case <-time.After(time.Second):
+		}
+	}
+}
+
+func (g *Gateway) startWork(ctx context.Context, cfg *config.Config) error {
+	g.env = setup.Env{ListenURL: g.URL(), Issue: g.store.Issue, Forgave: func(link, kind string) { g.metrics.Forgave(link, "", kind) }}
+	g.setup.Store(setup.New(cfg, g.env, nil))
+	g.intake = &intake.Intake{Store: g.store, Setup: &g.setup}
+	collector := &collect.Collector{Intake: g.intake, Log: g.log}
+	g.dispatcher = dispatch.New(dispatch.Options{
+		Store: g.store, Setup: &g.setup, Log: g.log, Shared: !g.nats.Embedded(), Collect: collector.Poll,
+	})
+	g.metrics.Watch(g.store, g.dispatcher, &g.setup)
+
+	var leader sync.WaitGroup
+	term, resign := context.WithCancel(context.WithoutCancel(ctx))
+	g.undo = append(g.undo, func(ctx context.Context) {
+		resign()
+		leader.Wait()
+		g.dispatcher.Stop(ctx)
+		g.setup.Load().Close()
+	})
+	if err := g.patiently(ctx, "read the open work", func() error { return g.dispatcher.Start(ctx) }); err != nil {
+		return err
+	}
+	leader.Go(func() {
+		if g.nats.Embedded() {
+			g.dispatcher.Lead(term) // the lock on the directory rules out any other
+		} else {
+			lease.New(g.store, lease.Beat, g.log).Run(term, g.dispatcher.Lead)
+		}
+	})
+	return nil
+}

@@ -1,0 +1,107 @@
+package gateway
+
+import (
+	"context"
+	"crypto/tls"
+	"fmt"
+	"net"
+	"net/http"
+	"strings"
+
+	"github.com/gorilla/mux"
+
+	"github.com/pagebridge/pagebridge/internal/config"
+	"github.com/pagebridge/pagebridge/internal/httpd"
+	"github.com/pagebridge/pagebridge/internal/papserver"
+	"github.com/pagebridge/pagebridge/internal/wctpserver"
+)
+
+// URL returns where the gateway listens for PAP and WCTP, without a path.
+func (g *Gateway) URL() string { return g.publicURL }
+
+// AdminURL returns where the gateway listens for operators, or "".
+func (g *Gateway) AdminURL() string { return g.adminURL }
+
+// listen binds the ports. Connections wait there until serve.
+func (g *Gateway) listen(_ context.Context, cfg *config.Config) (err error) {
+	g.public, g.publicURL, err = g.bind(cfg, cfg.Listen, func(c *config.Config) *tls.Config { return c.TLS.Loaded })
+	if err != nil {
+		return fmt.Errorf("listen: %w", err)
+	}
+	if cfg.AdminListen != "" {
+		g.admin, g.adminURL, err = g.bind(cfg, cfg.AdminListen, func(c *config.Config) *tls.Config { return c.AdminTLS.Loaded })
+		if err != nil {
+			return fmt.Errorf("admin_listen: %w", err)
+		}
+	}
+	return nil
+}
+
+func (g *Gateway) bind(cfg *config.Config, addr string, tlsOf func(*config.Config) *tls.Config) (*httpd.Server, string, error) {
+	server, err := httpd.Listen(addr, httpd.Options{
+		TLS: func() *tls.Config {
+			if s := g.setup.Load(); s != nil {
+				return tlsOf(s.Config)
+			}
+			return tlsOf(cfg)
+		},
+		MaxConnections: cfg.Limits.Connections, MaxHeaderBytes: int(cfg.Limits.Header),
+		ReadTimeout: cfg.Limits.ReadTimeout, WriteTimeout: cfg.Limits.WriteTimeout, Log: g.log,
+	})
+	if err != nil {
+		return nil, "", err
+	}
+	g.undo = append(g.undo, func(ctx context.Context) { _ = server.Shutdown(ctx) })
+
+	// The configured host is kept, since a certificate may name it.
+	host, _, _ := net.SplitHostPort(addr)
+	_, port, _ := net.SplitHostPort(server.Addr().String())
+	if ip := net.ParseIP(host); host == "" || ip != nil && ip.IsUnspecified() {
+		host = "127.0.0.1"
+	}
+	if tlsOf(cfg) != nil {
+		return server, "https://" + net.JoinHostPort(host, port), nil
+	}
+	return server, "http://" + net.JoinHostPort(host, port), nil
+}
+
+func (g *Gateway) serve(context.Context, *config.Config) error {
+	g.run(g.public, g.routes())
+	return nil
+}
+
+func (g *Gateway) run(server *httpd.Server, handler http.Handler) {
+	go func() {
+		if err := server.Serve(handler); err != nil {
+			g.failed <- err
+		}
+	}()
+	g.undo = append(g.undo, func(ctx context.Context) { _ = server.Shutdown(ctx) })
+}
+
+// routes takes a path in any letter case, and never redirects: a client that
+// follows a redirect drops the body of its POST.
+func (g *Gateway) routes() http.Handler {
+	bodies := httpd.NewBodies(httpd.DefaultBudget)
+	router := mux.NewRouter().SkipClean(true)
+	post := func(path string, handler http.Handler) {
+		router.MatcherFunc(func(r *http.Request, _ *mux.RouteMatch) bool {
+			return strings.EqualFold(strings.Trim(r.URL.Path, "/"), path)
+		}).Methods(http.MethodPost).Handler(handler)
+	}
+	post("pap", &papserver.Server{Intake: g.intake, Bodies: bodies, Metrics: g.metrics, Log: g.log})
+	post("wctp", &wctpserver.Server{Intake: g.intake, Dispatcher: g.dispatcher, Bodies: bodies, Metrics: g.metrics, Log: g.log})
+
+	router.NotFoundHandler = explain(http.StatusNotFound)
+	router.MethodNotAllowedHandler = explain(http.StatusMethodNotAllowed)
+	return router
+}
+
+func explain(status int) http.Handler {
+	return http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {
+		if status == http.StatusMethodNotAllowed {
+			w.Header().Set("Allow", http.MethodPost)
+		}
+		httpd.Reply(w, status, "text/plain; charset=utf-8", []byte("This is a paging gateway. POST PAP to /pap, and WCTP to /wctp.\n"))
+	})
+}

@@ -1,0 +1,29 @@
+package papserver
+
+import (
+	"context"
+
+	"github.com/pagebridge/pagebridge/pap"
+)
+
+// notification returns the request as a link's result notification, if it is one.
+// It needs no account: the push-id that it names is its proof.
+func (q *request) notification() (*pap.ResultNotification, bool) {
+	if q.doc == nil {
+		return nil, false
+	}
+	n, ok := q.doc.Operation.(*pap.ResultNotification)
+	return n, ok
+}
+
+// receipt answers a resultnotification-message (9.6).
+func (q *request) receipt(ctx context.Context, n *pap.ResultNotification) *pap.Document {
+	link, err := q.Intake.PAPReceipt(ctx, n)
+	if err != nil {
+		return q.fail(err)
+	}
+	for _, d := range q.doc.Deviations {
+		q.Metrics.Forgave(link, "", d.Kind)
+	}
+	return q.doc.Reply(&pap.ResultNotificationResponse{PushID: n.PushID, Code: pap.CodeOK, Address: n.Address})
+}
