@@ -107,6 +107,9 @@ func (l *Link) WCTPHistory(m *bus.Message, tracking string, history *wctp.Client
 	seen := map[string]int{}
 	for _, item := range history.Messages {
 		var report bus.Report
+		if item.Err != nil {
+			continue // it says nothing that can be relied on
+		}
 		if item.Reply == nil {
 			report = l.statusReport(m, item.Notification, item.Failure, item.ResponseTimestamp, tracking)
 		} else {

@@ -40,11 +40,13 @@ func (l *loader) checkLink(k key, link *Link, reachable bool) {
 		return
 	}
 	if link.Protocol == PAP {
-		l.checkPAPLink(k, link, u)
+		l.checkPAPLink(k, link)
 	} else {
 		l.checkWCTPLink(k, link)
 	}
-	l.checkTemplate(k.sub("address"), link.Address)
+	if link.Address != "" {
+		l.checkTemplate(k.sub("address"), link.Address)
+	}
 	l.buildTable(k.sub("codes"), link)
 }
 
@@ -80,7 +82,7 @@ func (l *loader) checkWCTPLink(k key, link *Link) {
 // proxy gateways never answer a push to anything less.
 var papAddress = regexp.MustCompile(`(?i)^/?WAPPUSH=[^@\s]+/TYPE=[^@/\s]+/?@[^@\s]+$`)
 
-func (l *loader) checkPAPLink(k key, link *Link, u *url.URL) {
+func (l *loader) checkPAPLink(k key, link *Link) {
 	l.forbid(k, "is for WCTP links only", "sender_id", "security_code", "poller_id", "reply_window")
 	if link.Mode == Transient {
 		l.fail(k.sub("mode"), "must be push or poll for PAP")
@@ -98,12 +100,7 @@ func (l *loader) checkPAPLink(k key, link *Link, u *url.URL) {
 		l.httpURL(k.sub("return_address"), link.ReturnAddress)
 	}
 
-	host := "ppg" // an IPv6 address cannot follow the @
-	if u != nil && !strings.Contains(u.Hostname(), ":") {
-		host = u.Hostname()
-	}
-	link.Address = cmp.Or(link.Address, "WAPPUSH={recipient}/TYPE=USER@"+host)
-	if !papAddress.MatchString(link.Address) {
+	if link.Address != "" && !papAddress.MatchString(link.Address) {
 		l.fail(k.sub("address"), `must give a whole PAP address, such as "WAPPUSH=+{id}/TYPE=PLMN@ppg.example"`)
 	}
 }

@@ -103,7 +103,7 @@ func TestDefaults(t *testing.T) {
 
 func TestDefaultsThatDependOnOtherKeys(t *testing.T) {
 	pap := parse(t, withPAPLink("")).Links[0]
-	equal(t, pap.Version+" "+pap.Address, "1.0 WAPPUSH={recipient}/TYPE=USER@carrier.example")
+	equal(t, pap.Version+" "+pap.Address, "1.0 ")
 	equal(t, pap.Table().Protocol(), bus.PAP)
 	equal(t, parse(t, withLink("mode: poll")).Links[0].PollerID, "bridge@hospital.example")
 	equal(t, parse(t, withAccount("rate: 2.5")).Accounts[0].Burst, 3)
