@@ -29,7 +29,7 @@ has a mistake, the old configuration stays in force.`,
 			return serve(cmd.Context(), path, cmd.ErrOrStderr())
 		},
 	}
-	cmd.Flags().StringVarP(&path, "config", "c", "", "the configuration `FILE`")
+	addConfigFlag(cmd, &path)
 	_ = cmd.MarkFlagRequired("config")
 	return cmd
 }
