@@ -16,6 +16,7 @@ import (
 	"time"
 
 	"github.com/pagebridge/pagebridge/bus"
+	"github.com/pagebridge/pagebridge/internal/admin"
 	"github.com/pagebridge/pagebridge/internal/collect"
 	"github.com/pagebridge/pagebridge/internal/config"
 	"github.com/pagebridge/pagebridge/internal/dispatch"
@@ -30,6 +31,7 @@ import (
 // Gateway is a running gateway.
 type Gateway struct {
 	log        *slog.Logger
+	initial    *config.Config
 	setup      setup.Current
 	env        setup.Env
 	reloading  sync.Mutex
@@ -40,7 +42,7 @@ type Gateway struct {
 	dispatcher *dispatch.Dispatcher
 	public     *httpd.Server
 	publicURL  string
-	admin      *httpd.Server // nil without admin_listen
+	admin      *admin.Server // nil without admin_listen
 	adminURL   string
 
 	// undo holds the way to stop each part, in the order in which they started.
@@ -50,8 +52,10 @@ type Gateway struct {
 
 // Start runs a gateway until Stop. It gives up waiting for NATS when ctx ends.
 func Start(ctx context.Context, cfg *config.Config, log *slog.Logger) (*Gateway, error) {
-	g := &Gateway{log: log, metrics: metrics.New(), failed: make(chan error, 2)}
-	for _, step := range []func(context.Context, *config.Config) error{g.openStore, g.listen, g.startWork, g.serve} {
+	g := &Gateway{log: log, initial: cfg, metrics: metrics.New(), failed: make(chan error, 2)}
+	for _, step := range []func(context.Context, *config.Config) error{
+		g.serveProbes, g.openStore, g.listen, g.startWork, g.serve, g.serveOperators,
+	} {
 		if err := step(ctx, cfg); err != nil {
 			g.Stop(ctx)
 			return nil, err
@@ -78,6 +82,14 @@ func (g *Gateway) Store() *bus.Store { return g.store }
 
 // SubscriberAddr returns where subscribers connect to the embedded NATS server.
 func (g *Gateway) SubscriberAddr() string { return g.nats.SubscriberAddr() }
+
+// config returns the configuration in force.
+func (g *Gateway) config() *config.Config {
+	if s := g.setup.Load(); s != nil {
+		return s.Config
+	}
+	return g.initial
+}
 
 func (g *Gateway) openStore(ctx context.Context, cfg *config.Config) (err error) {
 	if g.nats, err = natsd.Open(ctx, cfg.NATS, g.log); err != nil {

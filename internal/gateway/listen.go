@@ -19,32 +19,20 @@ import (
 // URL returns where the gateway listens for PAP and WCTP, without a path.
 func (g *Gateway) URL() string { return g.publicURL }
 
-// AdminURL returns where the gateway listens for operators, or "".
-func (g *Gateway) AdminURL() string { return g.adminURL }
-
-// listen binds the ports. Connections wait there until serve.
+// listen binds the public port. Connections wait there until serve.
 func (g *Gateway) listen(_ context.Context, cfg *config.Config) (err error) {
-	g.public, g.publicURL, err = g.bind(cfg, cfg.Listen, func(c *config.Config) *tls.Config { return c.TLS.Loaded })
+	g.public, g.publicURL, err = g.bind(cfg.Listen, func() *tls.Config { return g.config().TLS.Loaded })
 	if err != nil {
 		return fmt.Errorf("listen: %w", err)
-	}
-	if cfg.AdminListen != "" {
-		g.admin, g.adminURL, err = g.bind(cfg, cfg.AdminListen, func(c *config.Config) *tls.Config { return c.AdminTLS.Loaded })
-		if err != nil {
-			return fmt.Errorf("admin_listen: %w", err)
-		}
 	}
 	return nil
 }
 
-func (g *Gateway) bind(cfg *config.Config, addr string, tlsOf func(*config.Config) *tls.Config) (*httpd.Server, string, error) {
+// bind opens a port, and returns its URL.
+func (g *Gateway) bind(addr string, secure func() *tls.Config) (*httpd.Server, string, error) {
+	cfg := g.config()
 	server, err := httpd.Listen(addr, httpd.Options{
-		TLS: func() *tls.Config {
-			if s := g.setup.Load(); s != nil {
-				return tlsOf(s.Config)
-			}
-			return tlsOf(cfg)
-		},
+		TLS:            secure,
 		MaxConnections: cfg.Limits.Connections, MaxHeaderBytes: int(cfg.Limits.Header),
 		ReadTimeout: cfg.Limits.ReadTimeout, WriteTimeout: cfg.Limits.WriteTimeout, Log: g.log,
 	})
@@ -59,7 +47,7 @@ func (g *Gateway) bind(cfg *config.Config, addr string, tlsOf func(*config.Confi
 	if ip := net.ParseIP(host); host == "" || ip != nil && ip.IsUnspecified() {
 		host = "127.0.0.1"
 	}
-	if tlsOf(cfg) != nil {
+	if secure() != nil {
 		return server, "https://" + net.JoinHostPort(host, port), nil
 	}
 	return server, "http://" + net.JoinHostPort(host, port), nil

@@ -1,0 +1,38 @@
+package gateway
+
+import (
+	"context"
+	"crypto/tls"
+	"fmt"
+
+	"github.com/pagebridge/pagebridge/internal/admin"
+	"github.com/pagebridge/pagebridge/internal/config"
+)
+
+// AdminURL returns where the gateway listens for operators, or "".
+func (g *Gateway) AdminURL() string { return g.adminURL }
+
+// serveProbes starts the operators' listener before anything else, so that a
+// gateway that waits for NATS is seen to be alive.
+func (g *Gateway) serveProbes(_ context.Context, cfg *config.Config) error {
+	if cfg.AdminListen == "" {
+		return nil
+	}
+	server, url, err := g.bind(cfg.AdminListen, func() *tls.Config { return g.config().AdminTLS.Loaded })
+	if err != nil {
+		return fmt.Errorf("admin_listen: %w", err)
+	}
+	g.adminURL = url
+	g.admin = admin.New(func() config.Secret { return g.config().AdminToken }, g.metrics.Registry)
+	g.run(server, g.admin)
+	return nil
+}
+
+// serveOperators comes last, so that a gateway is the first to say that it stops.
+func (g *Gateway) serveOperators(context.Context, *config.Config) error {
+	if g.admin != nil {
+		g.admin.Open(g.store)
+		g.undo = append(g.undo, func(context.Context) { g.admin.Close() })
+	}
+	return nil
+}
