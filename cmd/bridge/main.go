@@ -8,6 +8,8 @@ import (
 	"syscall"
 
 	"github.com/spf13/cobra"
+
+	"github.com/pagebridge/pagebridge/internal/admin/cli"
 )
 
 func main() {
@@ -24,6 +26,7 @@ func rootCommand() *cobra.Command {
 		SilenceUsage:  true,
 		SilenceErrors: true,
 	}
-	root.AddCommand(serveCommand(), simulateCommand(), versionCommand())
+	root.AddCommand(serveCommand(), checkCommand(), codesCommand(), sendCommand(), simulateCommand(), versionCommand())
+	root.AddCommand(cli.Commands()...)
 	return root
 }
