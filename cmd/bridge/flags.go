@@ -2,7 +2,10 @@ package main
 
 import (
 	"errors"
+	"maps"
 	"net/url"
+	"slices"
+	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -46,4 +49,18 @@ func (f durationFlag) Set(s string) (err error) {
 		return errors.New("want a time such as 500ms, 30s or 5m")
 	}
 	return nil
+}
+
+// addChoiceFlag gives a command a flag that takes, and completes, one of a few words.
+func addChoiceFlag[T any](cmd *cobra.Command, value *T, name, usage string, choices map[string]T) {
+	words := slices.Sorted(maps.Keys(choices))
+	cmd.Flags().Func(name, usage, func(word string) error {
+		choice, ok := choices[strings.ToLower(word)]
+		if !ok {
+			return errors.New("want one of " + strings.Join(words, ", "))
+		}
+		*value = choice
+		return nil
+	})
+	_ = cmd.RegisterFlagCompletionFunc(name, cobra.FixedCompletions(words, cobra.ShellCompDirectiveNoFileComp))
 }
