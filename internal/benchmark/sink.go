@@ -1,0 +1,115 @@
+package main
+
+import (
+	"bytes"
+	"context"
+	"fmt"
+	"io"
+	"net/http"
+	"net/http/httptest"
+	"sync"
+	"time"
+
+	"github.com/pagebridge/pagebridge/internal/httpd"
+	"github.com/pagebridge/pagebridge/wctp"
+)
+
+// patience bounds every wait.
+const patience = 3 * time.Minute
+
+// arrivals notes when each page first came. A repeat does not count.
+type arrivals struct {
+	mu    sync.Mutex
+	times map[string]time.Time
+	last  time.Time
+}
+
+func (a *arrivals) add(key string) {
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	if a.times == nil {
+		a.times = map[string]time.Time{}
+	}
+	if _, seen := a.times[key]; !seen {
+		a.last = time.Now()
+		a.times[key] = a.last
+	}
+}
+
+func (a *arrivals) count() (int, time.Time) {
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	return len(a.times), a.last
+}
+
+// of waits for one page, and returns when it came.
+func (a *arrivals) of(ctx context.Context, key string) (at time.Time, err error) {
+	err = await(ctx, "page "+key, func() bool {
+		a.mu.Lock()
+		defer a.mu.Unlock()
+		at = a.times[key]
+		return !at.IsZero()
+	})
+	return at, err
+}
+
+// rate sends requests, and returns the pages a second from the first request
+// until the last of the given number of pages has come.
+func (a *arrivals) rate(ctx context.Context, url string, requests []request, pages int) (float64, error) {
+	before, _ := a.count()
+	start := time.Now()
+	if err := flood(ctx, url, requests); err != nil {
+		return 0, err
+	}
+	err := await(ctx, "the last page", func() bool {
+		n, _ := a.count()
+		return n >= before+pages
+	})
+	_, last := a.count()
+	return float64(pages) / last.Sub(start).Seconds(), err
+}
+
+func await(ctx context.Context, what string, condition func() bool) error {
+	ctx, cancel := context.WithTimeout(ctx, patience)
+	defer cancel()
+	for !condition() {
+		select {
+		case <-ctx.Done():
+			return fmt.Errorf("waiting for %s: %w", what, ctx.Err())
+		case <-time.After(5 * time.Millisecond):
+		}
+	}
+	return nil
+}
+
+// sink is a carrier that, like fakesmsc, takes every page and does nothing more.
+type sink struct {
+	*httptest.Server
+	arrivals
+	gate sync.RWMutex // while it is locked, no page is taken
+}
+
+func newSink() (*sink, error) {
+	confirmation, err := (&wctp.Document{Operation: &wctp.Confirmation{Result: wctp.Success(wctp.CodeOK, "")}}).Marshal(wctp.WriteOptions{})
+	if err != nil {
+		return nil, err
+	}
+	s := &sink{}
+	s.Server = httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		body, _ := io.ReadAll(r.Body)
+		s.gate.RLock()
+		defer s.gate.RUnlock()
+		if recipient, ok := attribute(body, "recipientID"); ok {
+			s.add(recipient)
+		}
+		httpd.Reply(w, http.StatusOK, wctp.ContentType, confirmation)
+	}))
+	return s, nil
+}
+
+// attribute returns the first value of an attribute, as the gateway writes it.
+func attribute(document []byte, name string) (string, bool) {
+	_, rest, _ := bytes.Cut(document, []byte(name+`="`))
+	value, _, ok := bytes.Cut(rest, []byte(`"`))
+	return string(value), ok
+}
