@@ -32,7 +32,7 @@ type Follower struct {
 	handle   func(*Event)
 	trouble  func(error)
 	position atomic.Uint64
-	stored   time.Time // when NATS stored the record at position, if it was read
+	stored   time.Time // when NATS stored the record at position, if that is known
 }
 
 // Follow returns a follower that passes each event after the one at seq to
@@ -49,13 +49,20 @@ func (f *Follower) Position() uint64 { return f.position.Load() }
 
 // Run follows the log until ctx ends.
 func (f *Follower) Run(ctx context.Context) {
+	// Counted before each look at the log, so that no restart of NATS goes unchecked.
+	reconnects := f.reconnects()
+	if f.Position() > 0 {
+		if raw, err := f.store.after(ctx, f.Position()-1); err == nil && raw.Sequence == f.Position() {
+			f.stored = raw.Time
+		}
+	}
 	for {
-		err := f.consume(ctx)
+		err := f.consume(ctx, reconnects)
 		if ctx.Err() != nil {
 			return
 		}
 		f.store.recent.clear()
-		if f.rewound(ctx) {
+		if reconnects = f.reconnects(); f.rewound(ctx) {
 			err, f.stored = ErrRewound, time.Time{}
 			f.position.Store(0)
 		}
@@ -68,13 +75,15 @@ func (f *Follower) Run(ctx context.Context) {
 	}
 }
 
+func (f *Follower) reconnects() uint64 { return f.store.js.Conn().Stats().Reconnects }
+
 // rewound waits for NATS, and reports whether the last record read is gone for
 // another reason than retention.
 func (f *Follower) rewound(ctx context.Context) bool {
-	for !f.stored.IsZero() && ctx.Err() == nil {
+	for f.Position() > 0 && ctx.Err() == nil {
 		raw, err := f.store.after(ctx, f.Position()-1)
 		if err == nil {
-			return raw.Sequence == f.Position() && !raw.Time.Equal(f.stored)
+			return raw.Sequence == f.Position() && !f.stored.IsZero() && !raw.Time.Equal(f.stored)
 		}
 		if info, infoErr := f.store.info(ctx); infoErr == nil && errors.Is(err, ErrNotFound) {
 			return info.State.LastSeq < f.Position()
@@ -116,7 +125,7 @@ func (f *Follower) Sync(ctx context.Context) error {
 
 // consume reads through one consumer until it fails. The consumer lives in one
 // server's memory and takes no acknowledgements: the position is all the state.
-func (f *Follower) consume(ctx context.Context) error {
+func (f *Follower) consume(ctx context.Context, reconnects uint64) error {
 	create, cancel := context.WithTimeout(ctx, requestTimeout)
 	defer cancel()
 	consumer, err := f.store.js.CreateConsumer(create, Stream, jetstream.ConsumerConfig{
@@ -134,7 +143,7 @@ func (f *Follower) consume(ctx context.Context) error {
 	ctx, stop := context.WithCancelCause(ctx)
 	defer stop(nil)
 	context.AfterFunc(ctx, records.Stop)
-	go func() { stop(f.watch(ctx)) }()
+	go func() { stop(f.watch(ctx, reconnects)) }()
 
 	for expected := uint64(1); ; expected++ {
 		if err := f.next(records, expected); err != nil {
@@ -174,9 +183,7 @@ func (f *Follower) next(records jetstream.MessagesContext, expected uint64) erro
 
 // watch returns when a record has been waiting for a whole stallCheck and the
 // follower has not moved, or when NATS has been away and may have restarted.
-func (f *Follower) watch(ctx context.Context) error {
-	nc := f.store.js.Conn()
-	reconnects := nc.Stats().Reconnects
+func (f *Follower) watch(ctx context.Context, reconnects uint64) error {
 	ticker := time.NewTicker(stallCheck)
 	defer ticker.Stop()
 	for checked, behind := f.Position(), false; ; {
@@ -185,7 +192,7 @@ func (f *Follower) watch(ctx context.Context) error {
 			return ctx.Err()
 		case <-ticker.C:
 		}
-		if nc.Stats().Reconnects != reconnects {
+		if f.reconnects() != reconnects {
 			return errors.New("the connection to NATS was lost")
 		}
 		if position := f.Position(); position != checked {

@@ -48,6 +48,18 @@ func (s *Store) Sweep(ctx context.Context, horizon time.Time) (int, error) {
 	return removed, nil
 }
 
+// Gone reports whether what [Store.At] did not find has left the log for good.
+// In a cluster it may only be on its way: a replica can hand a record to a
+// follower before the leader, which answers reads, has stored its own copy.
+func (s *Store) Gone(ctx context.Context, seq uint64, recipient int) bool {
+	info, err := s.info(ctx)
+	if err != nil || info.State.LastSeq < seq {
+		return false
+	}
+	_, _, err = s.At(ctx, seq, recipient)
+	return errors.Is(err, ErrNotFound)
+}
+
 // trail is the records of one message that lie before the horizon.
 type trail struct {
 	id         ID
