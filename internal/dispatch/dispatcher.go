@@ -13,12 +13,8 @@ import (
 	"github.com/pagebridge/pagebridge/internal/setup"
 )
 
-const (
-	// beat is how often the dispatcher looks at what no event announces.
-	beat = 250 * time.Millisecond
-	// handOver is how long a leader that steps down waits for its attempts.
-	handOver = 3 * time.Second
-)
+// beat is how often the dispatcher looks at what no event announces.
+const beat = 250 * time.Millisecond
 
 // Options configure a [Dispatcher].
 type Options struct {
@@ -50,6 +46,7 @@ type Dispatcher struct {
 	setup      *setup.Setup // the one that the queues are arranged for
 	setupSince time.Time
 	leadSince  time.Time // zero unless this gateway leads
+	rereading  int       // above 0 while the entries are rebuilt, and so out of date
 	entries    map[key]*entry
 	followed   mark // the last event read from the log
 	lines      map[string]*line
@@ -97,10 +94,8 @@ func (x *Dispatcher) Stop(ctx context.Context) {
 
 // Lead does the work until ctx ends. One gateway of a group leads at a time.
 func (x *Dispatcher) Lead(ctx context.Context) {
-	for x.follower.Sync(ctx) != nil {
-		if !sleep(ctx, beat) {
-			return
-		}
+	if !persist(ctx, x.follower.Sync) || !persist(ctx, x.inherit) {
+		return
 	}
 	x.setLeading(time.Now())
 
@@ -115,12 +110,7 @@ func (x *Dispatcher) Lead(ctx context.Context) {
 	chores.Wait()
 
 	x.setLeading(time.Time{})
-	last, cancel := context.WithTimeout(x.life, handOver)
-	defer cancel()
-	x.drain(last)
-	if x.follower.Sync(last) == nil {
-		x.checkpoint(last)
-	}
+	x.handOver()
 }
 
 // Reload arranges the queues for the setup that is now in force.
@@ -160,7 +150,7 @@ func (x *Dispatcher) arrange() {
 }
 
 func (x *Dispatcher) whileLeading(concurrency int) int {
-	if x.leadSince.IsZero() {
+	if x.leadSince.IsZero() || x.rereading > 0 {
 		return 0
 	}
 	return concurrency
@@ -186,6 +176,18 @@ func (x *Dispatcher) interrupted(err error) {
 		x.forget(k)
 	}
 	x.followed, x.controls.revision = mark{}, 0
+
+	// Until the whole log is read, what was done long ago looks due.
+	x.rereading++
+	x.arrange()
+	x.workers.Go(func() {
+		if persist(x.life, x.follower.Sync) {
+			x.mu.Lock()
+			defer x.mu.Unlock()
+			x.rereading--
+			x.arrange()
+		}
+	})
 }
 
 func (x *Dispatcher) newQueue(run func(key) queue.Result) *queue.Queue[key] {
@@ -207,6 +209,16 @@ func every(ctx context.Context, interval time.Duration, chore func(context.Conte
 	for sleep(ctx, interval) {
 		chore(ctx)
 	}
+}
+
+// persist repeats a step until it succeeds. It reports false if ctx ended first.
+func persist(ctx context.Context, step func(context.Context) error) bool {
+	for step(ctx) != nil {
+		if !sleep(ctx, beat) {
+			return false
+		}
+	}
+	return ctx.Err() == nil
 }
 
 // sleep reports false if ctx ended before d had passed.

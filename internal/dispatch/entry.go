@@ -53,6 +53,9 @@ func millis(t time.Time) int64 {
 // Observe takes note of an event that this process has just written, without
 // waiting for it to come round through the log.
 func (x *Dispatcher) Observe(e *bus.Event) {
+	if x.opts.Shared && e.Message != nil {
+		return // it would overtake what another gateway accepted a moment before
+	}
 	x.mu.Lock()
 	defer x.mu.Unlock()
 	if e.Seq > x.followed.Seq {

@@ -13,17 +13,22 @@ var later = queue.Result{Wait: beat}
 
 // load returns the delivery that a job is about.
 func (x *Dispatcher) load(k key) (*bus.Message, bus.Delivery, bool) {
-	x.mu.Lock()
-	var seq uint64
-	if en := x.entries[k]; en != nil {
-		seq = en.seq
-	}
-	x.mu.Unlock()
+	seq := x.newest(k)
 	if seq == 0 {
 		return nil, bus.Delivery{}, false
 	}
 	m, d, err := x.store.At(x.life, seq, k.recipient)
 	return m, d, x.stored(k, err)
+}
+
+// newest returns the place of a delivery's newest event, or 0 if it is not open.
+func (x *Dispatcher) newest(k key) uint64 {
+	x.mu.Lock()
+	defer x.mu.Unlock()
+	if en := x.entries[k]; en != nil {
+		return en.seq
+	}
+	return 0
 }
 
 // try applies a step once. It returns the new event, or nil if the step changed
@@ -62,7 +67,7 @@ func (x *Dispatcher) stored(k key, err error) bool {
 	switch {
 	case err == nil:
 		return true
-	case errors.Is(err, bus.ErrNotFound):
+	case errors.Is(err, bus.ErrNotFound) && x.store.Gone(x.life, x.newest(k), k.recipient):
 		x.mu.Lock()
 		defer x.mu.Unlock()
 		x.forget(k)
