@@ -103,18 +103,39 @@ func (l *Lease) hold(ctx context.Context, revision uint64, renewed time.Time) er
 		valid, cancel := context.WithDeadline(ctx, renewed.Add(holdBeats*l.beat))
 		pause(valid, wait)
 		started := time.Now()
-		next, err := l.register.Put(valid, claim{l.name}, revision)
+		next, err := l.renew(valid, revision)
 		lapsed := valid.Err() != nil
 		cancel()
 		switch {
 		case err == nil:
 			revision, renewed, wait = next, started, l.beat
-		case lapsed || errors.Is(err, bus.ErrConflict):
+		case lapsed || errors.Is(err, errTaken):
 			return err
 		default:
 			wait = l.beat / 4
 		}
 	}
+}
+
+var errTaken = errors.New("another gateway has taken the lease")
+
+// renew makes one try, which is short enough to leave time for another. A try
+// that got no answer may have been stored, and then conflicts with the next.
+func (l *Lease) renew(ctx context.Context, revision uint64) (uint64, error) {
+	ctx, cancel := context.WithTimeout(ctx, l.beat)
+	defer cancel()
+	next, err := l.register.Put(ctx, claim{l.name}, revision)
+	if !errors.Is(err, bus.ErrConflict) {
+		return next, err
+	}
+	current, revision, err := l.register.Get(ctx)
+	if err != nil {
+		return 0, err
+	}
+	if current.Holder != l.name {
+		return 0, errTaken
+	}
+	return l.register.Put(ctx, claim{l.name}, revision)
 }
 
 // release spares the next holder the wait. If it fails, the lease lapses.
