@@ -23,6 +23,7 @@ const oldestMajor, oldestMinor = 2, 12
 const (
 	redialWait   = 250 * time.Millisecond
 	probeTimeout = 2 * time.Second
+	maxMisses    = 2 // probes in a row, before another server is tried
 
 	// A server that has been cut off is noticed after three missed pings.
 	pingInterval = 2 * time.Second
@@ -116,6 +117,35 @@ func checkServer(ctx context.Context, conn *nats.Conn) error {
 		return fmt.Errorf("JetStream is not ready: %w", err)
 	}
 	return nil
+}
+
+// avoidCutOff moves the connection on when its server has lost touch with the
+// rest of the cluster. Such a server still answers pings, so nats.go would stay.
+func avoidCutOff(ctx context.Context, conn *nats.Conn, log *slog.Logger) {
+	js, err := jetstream.New(conn)
+	if err != nil {
+		return // it fails only for bad options
+	}
+	for misses := 0; ; {
+		select {
+		case <-ctx.Done():
+			return
+		case <-time.After(probeTimeout / 2):
+		}
+		if len(conn.Servers()) < 2 || !conn.IsConnected() {
+			misses = 0
+			continue
+		}
+		probe, cancel := context.WithTimeout(ctx, probeTimeout)
+		_, err := js.AccountInfo(probe)
+		cancel()
+		if err == nil || ctx.Err() != nil {
+			misses = 0
+		} else if misses++; misses == maxMisses {
+			log.Warn("JetStream does not answer; trying another NATS server", "server", conn.ConnectedServerName(), "error", err)
+			misses, _ = 0, conn.ForceReconnect() // it fails only once the connection is closed
+		}
+	}
 }
 
 // withoutCredentials returns a list of URLs without user names, passwords and

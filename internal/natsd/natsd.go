@@ -5,7 +5,8 @@
 // publish fails at once instead of arriving after its sender was refused. An
 // embedded server locks its directory, refuses to start on a store that it
 // cannot read in full, and restarts after a write error as soon as the disk
-// takes writes again. To the connection's users that is a reconnect.
+// takes writes again. To the connection's users that is a reconnect. So is the
+// move from an external server that is cut off from its cluster to another.
 package natsd
 
 import (
@@ -24,6 +25,9 @@ type Server struct {
 	conn     *nats.Conn
 	embedded *embedded // nil for an external server
 	closing  sync.Once
+
+	stopWatching context.CancelFunc // nil for an embedded server
+	watching     sync.WaitGroup
 }
 
 // Open starts the embedded server or, if cfg has a URL, waits within ctx for an
@@ -34,7 +38,11 @@ func Open(ctx context.Context, cfg config.NATS, log *slog.Logger) (*Server, erro
 		if err != nil {
 			return nil, err
 		}
-		return &Server{conn: conn}, nil
+		s := &Server{conn: conn}
+		watch, stop := context.WithCancel(context.WithoutCancel(ctx))
+		s.stopWatching = stop
+		s.watching.Go(func() { avoidCutOff(watch, conn, log) })
+		return s, nil
 	}
 
 	e, err := startEmbedded(cfg, log)
@@ -76,6 +84,10 @@ func (s *Server) SubscriberAddr() string {
 // embedded server. It may be called more than once.
 func (s *Server) Close() {
 	s.closing.Do(func() {
+		if s.stopWatching != nil {
+			s.stopWatching()
+			s.watching.Wait()
+		}
 		if s.conn.IsConnected() {
 			_ = s.conn.FlushTimeout(time.Second) // whatever matters was acknowledged
 		}
