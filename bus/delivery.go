@@ -137,6 +137,13 @@ func (d *Delivery) MayHaveLeft() bool {
 	return d.Doubt || d.count(StageUnsent) < len(d.Parts)
 }
 
+// MayHaveCopy reports whether an earlier attempt may have left a copy that a
+// cancellation at the present link does not reach: on the link that routing
+// chose, or under other ids.
+func (d *Delivery) MayHaveCopy() bool {
+	return d.Doubt && (d.Link != d.Route || d.Round > 0)
+}
+
 // Describe tells a person where the delivery stands and what the link said.
 func (d *Delivery) Describe() string {
 	notes := []string{d.standing()}

@@ -169,8 +169,8 @@ func (r Report) failed(m *Message, d *Delivery, p *Part, e *Event) bool {
 		d.NoReceipt, p.Stage = true, StageUnsent
 	case r.Declined == RequestRead && !d.NoRead && m.Notify.Read:
 		d.NoRead, p.Stage = true, StageUnsent
-	case r.Outcome.State == Cancelled && len(d.Parts) > 1:
-		d.end(interrupted) // the other parts may still arrive
+	case r.Outcome.State == Cancelled && (len(d.Parts) > 1 || d.MayHaveCopy()):
+		d.end(interrupted) // the other parts, or the copy, may still arrive
 	default:
 		d.end(r.Outcome)
 	}

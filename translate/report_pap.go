@@ -14,8 +14,8 @@ func (l *Link) PAPAnswer(a Attempt, answer *pap.Document) bus.Report {
 	switch op := answer.Operation.(type) {
 	case *pap.PushResponse:
 		status.Code, status.Text = int(op.Code), op.Desc
-		if op.Code == pap.CodeDuplicatePushID && a.Delivery.Attempts > 1 {
-			return bus.Report{Verdict: bus.VerdictTaken, Status: status} // an earlier attempt arrived
+		if op.Code == pap.CodeDuplicatePushID && mayHaveArrived(a.Delivery) {
+			return bus.Report{Verdict: bus.VerdictTaken, Status: status}
 		}
 		return l.Codes.report(l.Codes.Lookup(status.Code), status, a.Message)
 	case *pap.CapabilitiesResponse:
@@ -31,6 +31,13 @@ func (l *Link) PAPAnswer(a Attempt, answer *pap.Document) bus.Report {
 		rule = l.Codes.final(rule) // whatever its code, this answer took nothing
 	}
 	return l.Codes.report(rule, status, a.Message)
+}
+
+// mayHaveArrived reports whether an earlier attempt explains a 2007. One that
+// was refused for asking for a receipt does not: it took the push-id, and sent
+// nothing.
+func mayHaveArrived(d *bus.Delivery) bool {
+	return d.Attempts > 1 && (d.Doubt || !d.NoReceipt)
 }
 
 // PAPResult returns what a PAP link's result notification, or its answer to a

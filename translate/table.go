@@ -211,7 +211,11 @@ func (t Table) outcome(r Rule, status bus.Status, m *bus.Message) bus.Outcome {
 		mapped = r.BinaryCode
 	}
 	if t.protocol == bus.PAP {
-		return bus.Outcome{State: r.State, Text: r.Meaning, PAPCode: status.Code, WCTPCode: mapped}
+		own := status.Code
+		if own < 2000 && r.State != bus.Cancelled {
+			own = 4000 // some initiators read only the code
+		}
+		return bus.Outcome{State: r.State, Text: r.Meaning, PAPCode: own, WCTPCode: mapped}
 	}
 	own := status.Code
 	if own < 300 && own/100 != 1 {

@@ -60,6 +60,10 @@ func (in *Intake) passOn(ctx context.Context, m *bus.Message, c *Cancellation) (
 		return nil
 	}
 	c.Delivery, _, err = in.Store.Update(context.WithoutCancel(ctx), m, c.Delivery, *report)
+	if c.Delivery.MayHaveCopy() {
+		c.Reason = "the link cancelled it, but an earlier attempt may still arrive"
+		return err
+	}
 	c.Cancelled, c.fresh, c.Reason = true, true, "Cancelled by the link"
 	return err
 }

@@ -94,7 +94,9 @@ func (l *Link) Cancel(ctx context.Context, m *bus.Message, d *bus.Delivery) (sai
 		}
 		status := l.scrub(newPAP(l).cancel(ctx, l.env.Issue(l.ticket(d, part))), "")
 		if !refused {
-			said, refused = status, pap.Code(status.Code).Class() != pap.ClassSuccess
+			// 1001 says that the outcome is not yet known (9.14.1.2).
+			code := pap.Code(status.Code)
+			said, refused = status, code.Class() != pap.ClassSuccess || code == pap.CodeAccepted
 		}
 	}
 	if refused || said.Code == 0 {

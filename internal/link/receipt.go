@@ -1,6 +1,7 @@
 package link
 
 import (
+	"encoding/base64"
 	"strings"
 	"unicode/utf8"
 
@@ -57,7 +58,11 @@ func (l *Link) IsSecret(s string) bool {
 
 // scrub removes the secrets that a peer may have quoted from the request.
 func (l *Link) scrub(s bus.Status, authorization string) bus.Status {
-	for _, secret := range [...]string{l.SecurityCode.Reveal(), l.Password.Reveal(), authorization} {
+	var basic string
+	if l.Password != "" && s.Text != "" {
+		basic = base64.StdEncoding.EncodeToString([]byte(l.Username + ":" + l.Password.Reveal()))
+	}
+	for _, secret := range [...]string{basic, l.SecurityCode.Reveal(), l.Password.Reveal(), authorization} {
 		if secret != "" {
 			s.Text = strings.ReplaceAll(s.Text, secret, "***")
 		}
