@@ -31,6 +31,9 @@ type StoreOptions struct {
 	// GroupCommit gathers concurrent writes into atomic batches. It pays on a
 	// single server that forces every write to disk.
 	GroupCommit bool
+	// Sole says that no other process writes to the store. Followers are then
+	// given events from memory. They still find any that were written otherwise.
+	Sole bool
 	// Written, if set, is told of each event that this process has stored.
 	Written func(*Message, *Event)
 }
@@ -45,6 +48,7 @@ type Store struct {
 	group  *groupWriter // nil without group commit
 	space  space
 	recent recent
+	sole   bool
 	wrote  func(*Message, *Event)
 	key    []byte
 	aead   cipher.AEAD
@@ -56,7 +60,7 @@ func Open(ctx context.Context, nc *nats.Conn, opts StoreOptions) (*Store, error)
 	if err != nil {
 		return nil, err
 	}
-	s := &Store{js: js, space: space{limit: opts.MaxBytes, room: opts.Room}, wrote: opts.Written}
+	s := &Store{js: js, space: space{limit: opts.MaxBytes, room: opts.Room}, wrote: opts.Written, sole: opts.Sole}
 	if opts.GroupCommit {
 		s.group = &groupWriter{js: js}
 	}

@@ -99,7 +99,7 @@ func (g *Gateway) openStore(ctx context.Context, cfg *config.Config) (err error)
 
 	opts := bus.StoreOptions{
 		Replicas: cfg.NATS.Replicas, MaxBytes: int64(cfg.NATS.MaxBytes), Room: g.nats.Room, Written: g.written,
-		GroupCommit: g.nats.Embedded() && cfg.NATS.Sync == config.SyncAlways,
+		Sole: g.nats.Embedded(), GroupCommit: g.nats.Embedded() && cfg.NATS.Sync == config.SyncAlways,
 	}
 	return g.patiently(ctx, "open the store", func() (err error) {
 		g.store, err = bus.Open(ctx, g.nats.Conn(), opts)
