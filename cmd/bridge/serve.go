@@ -12,6 +12,7 @@ import (
 
 	"github.com/pagebridge/pagebridge/internal/config"
 	"github.com/pagebridge/pagebridge/internal/gateway"
+	"github.com/pagebridge/pagebridge/internal/headroom"
 )
 
 func serveCommand() *cobra.Command {
@@ -46,6 +47,7 @@ func serve(ctx context.Context, path string, logTo io.Writer) error {
 	var level slog.LevelVar
 	level.Set(cfg.Log.Level)
 	log := newLogger(logTo, cfg.Log.Format, &level)
+	headroom.Keep()
 	g, err := gateway.Start(ctx, cfg, log)
 	if err != nil {
 		return err
