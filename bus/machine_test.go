@@ -116,6 +116,7 @@ func TestSteps(t *testing.T) {
 		"no receipt will come, and none must":    {ConfirmPreferred, push, []Step{awaited, wontSay}, "delivered 1000 +outcome"},
 		"refused for its receipt, required":      {ConfirmRequired, push, []Step{awaited, cannot}, "undeliverable 3007 +outcome"},
 		"refused for its receipt, preferred":     {ConfirmPreferred, push, []Step{awaited, cannot, awaited, taken}, "delivered 1000 +outcome"},
+		"that refusal stored twice":              {ConfirmPreferred, push, []Step{awaited, cannot, cannot, awaited, taken}, "delivered 1000 +outcome"},
 		"cancelled before it left":               {ConfirmNever, push, []Step{Cancel{}, once}, "cancelled 1000 +outcome"},
 		"cancelled after a clean refusal":        {ConfirmNever, push, []Step{once, refused, Cancel{}}, "cancelled 1000 +outcome"},
 		"cancelled after a timed-out attempt":    {ConfirmNever, push, []Step{once, timedOut, Cancel{}, once}, "unknown 4000 +outcome"},

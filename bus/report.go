@@ -165,6 +165,8 @@ func (r Report) failed(m *Message, d *Delivery, p *Part, e *Event) bool {
 		return false // the device has this part, whatever became of a repeat
 	}
 	switch {
+	case r.Declined != "" && r.Attempt != 0 && p.Stage == StageUnsent:
+		return false // the same answer again, after a write that was not acknowledged
 	case r.Declined == RequestReceipt && !d.NoReceipt && m.Options.Confirm == ConfirmPreferred:
 		d.NoReceipt, p.Stage = true, StageUnsent
 	case r.Declined == RequestRead && !d.NoRead && m.Notify.Read:
