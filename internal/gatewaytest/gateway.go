@@ -5,9 +5,11 @@ package gatewaytest
 
 import (
 	"context"
+	"errors"
 	"log/slog"
 	"regexp"
 	"strings"
+	"syscall"
 	"testing"
 	"time"
 
@@ -67,7 +69,12 @@ func (g *Gateway) Restart(yaml string) {
 	}
 	log := slog.New(slog.NewTextHandler(logWriter{&g.log}, &slog.HandlerOptions{Level: slog.LevelDebug}))
 	var err error
-	if g.Gateway, err = gateway.Start(g.tb.Context(), g.parse(g.yaml), log); err != nil {
+	g.Gateway, err = gateway.Start(g.tb.Context(), g.parse(g.yaml), log)
+	if errors.Is(err, syscall.EADDRINUSE) { // a parallel test was given the port meanwhile
+		g.addr = "127.0.0.1:0"
+		g.Gateway, err = gateway.Start(g.tb.Context(), g.parse(g.yaml), log)
+	}
+	if err != nil {
 		g.tb.Fatal(err)
 	}
 	_, g.addr, _ = strings.Cut(g.URL(), "://")
