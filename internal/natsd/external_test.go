@@ -111,3 +111,20 @@ func TestExternalOutage(t *testing.T) {
 	late.Close()
 	eventually(t, "the first connection is back", s.Conn().IsConnected)
 }
+
+func TestServerWhoseJetStreamIsSilentIsLeft(t *testing.T) {
+	t.Parallel()
+	servers := map[string]*server.Server{}
+	var urls []string
+	for range 2 {
+		srv := runServer(t, &server.Options{JetStream: true})
+		servers[srv.ID()], urls = srv, append(urls, srv.ClientURL())
+	}
+	conn := open(t, config.NATS{URL: strings.Join(urls, ",")}).Conn()
+	first := conn.ConnectedServerId()
+	check(t, servers[first].DisableJetStream())
+	eventually(t, "the other server has the connection", func() bool {
+		now := conn.ConnectedServerId()
+		return now != "" && now != first
+	})
+}
