@@ -50,7 +50,7 @@ func direct(s *setup.Setup, account *config.Account, m *bus.Message) *translate.
 func resolve(account *config.Account, raw string) (bus.Channel, string, error) {
 	address, err := wctp.ParseAddress(raw)
 	isAlias := func(a config.Alias) bool { return strings.EqualFold(a.Name, address.Domain) }
-	if i := slices.IndexFunc(account.Aliases, isAlias); err == nil && i >= 0 {
+	if i := slices.IndexFunc(account.Aliases, isAlias); err == nil && i >= 0 && isBare(address) {
 		raw = account.Aliases[i].Address
 		address, err = wctp.ParseAddress(raw)
 	}
@@ -76,8 +76,13 @@ func resolve(account *config.Account, raw string) (bus.Channel, string, error) {
 
 // isPoller reports whether an address names the account's poller (4.1.3).
 func isPoller(account *config.Account, raw string, a wctp.Address) bool {
-	bare := a.Protocol == "" && !a.Literal && a.Port == 0 && a.Path == ""
-	return account.PollerID != "" && (strings.EqualFold(raw, account.PollerID) || bare && strings.EqualFold(a.Domain, account.PollerID))
+	return account.PollerID != "" && (strings.EqualFold(raw, account.PollerID) || isBare(a) && strings.EqualFold(a.Domain, account.PollerID))
+}
+
+// isBare reports whether a transport address is a name and nothing more, as a
+// poller id and an alias must be (4.1.4.5).
+func isBare(a wctp.Address) bool {
+	return a.Protocol == "" && !a.Literal && a.Port == 0 && a.Path == ""
 }
 
 // cause leaves out the code, which the refusal has.
