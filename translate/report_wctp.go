@@ -177,15 +177,22 @@ func (l *Link) replyReport(m *bus.Message, op *wctp.MessageReply) bus.Report {
 
 // chosen returns the index of the choice that a reply's text stands for, or -1.
 // A link that was given a pair answers with its second half (7.2.2); any other
-// answers with what the device showed.
+// answers with what the device showed. Choices that were shown alike cannot be
+// told apart, so none of them is taken.
 func (l *Link) chosen(m *bus.Message, text string) int {
+	choices := m.Content.Choices
 	if l.takesPairs() {
-		if i := slices.IndexFunc(m.Content.Choices, func(c bus.Choice) bool { return c.Pair && c.Reply == text }); i >= 0 {
+		if i := slices.IndexFunc(choices, func(c bus.Choice) bool { return c.Pair && c.Reply == text }); i >= 0 {
 			return i
 		}
 	}
-	return slices.IndexFunc(m.Content.Choices, func(c bus.Choice) bool {
+	shownAs := func(c bus.Choice) bool {
 		shown, err := l.convert(c.Text)
 		return err == nil && strings.TrimSpace(shown) == strings.TrimSpace(text)
-	})
+	}
+	i := slices.IndexFunc(choices, shownAs)
+	if i >= 0 && slices.ContainsFunc(choices[i+1:], shownAs) {
+		return -1
+	}
+	return i
 }
