@@ -5,7 +5,8 @@
 //
 // A polled message is acknowledged only once it is stored, or known to be of no
 // use. An acknowledgement that is lost makes the carrier offer the message
-// again, and the store then knows it for a repeat.
+// again. The store knows a repeated receipt, and a device's message that has both
+// an id and a time; any other is passed on twice rather than never.
 package collect
 
 import (
@@ -143,7 +144,8 @@ func (c *Collector) store(ctx context.Context, l *link.Link, polled wctp.PolledM
 	if m == nil {
 		return errors.New("a poll brought an operation that is not a message")
 	}
-	// A message that cannot be written again is still told by its number.
-	content, _ := doc.Marshal(wctp.WriteOptions{NoDoctype: true})
-	return c.Intake.FromDevice(ctx, l, m, append(content, polled.SequenceNo...))
+	// A sequenceNo is no part of the identity: a carrier may use it again for a
+	// new message, or offer an old one under another.
+	content, _ := doc.Marshal(wctp.WriteOptions{NoDoctype: true}) // else nil, which is always new
+	return c.Intake.FromDevice(ctx, l, m, intake.Identity(m, content))
 }
