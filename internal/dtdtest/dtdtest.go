@@ -6,16 +6,29 @@ package dtdtest
 
 import (
 	"bytes"
+	"crypto/sha256"
 	"os"
 	"os/exec"
 	"path/filepath"
+	"sync"
 	"testing"
 )
+
+// valid holds the documents that have passed, by DTD and digest. Tests get the
+// same answers again and again, and a run of xmllint costs more than the request.
+var valid sync.Map
 
 // Validate fails the test unless doc is valid against the named DTD. It does
 // nothing when the DTDs are absent, or when xmllint is and CI is not set.
 func Validate(tb testing.TB, dtd string, doc []byte) {
 	tb.Helper()
+	key := struct {
+		dtd    string
+		digest [sha256.Size]byte
+	}{dtd, sha256.Sum256(doc)}
+	if _, known := valid.Load(key); known {
+		return
+	}
 	dir, ok := directory()
 	if !ok {
 		return
@@ -32,7 +45,9 @@ func Validate(tb testing.TB, dtd string, doc []byte) {
 	cmd.Stdin = bytes.NewReader(doc)
 	if out, err := cmd.CombinedOutput(); err != nil {
 		tb.Errorf("not valid against %s: %v\n%s\n%s", dtd, err, out, doc)
+		return
 	}
+	valid.Store(key, true)
 }
 
 // directory finds the DTDs by climbing from the test's package to go.mod.
