@@ -51,7 +51,7 @@ func (n *Notifier) postWebhook(ctx context.Context, hook config.Webhook, e *bus.
 	defer response.Body.Close()
 	_, _ = io.CopyN(io.Discard, response.Body, 4<<10) // so that the connection is used again
 	if response.StatusCode/100 != 2 {
-		return reception{}, trouble.HTTPStatus(response.StatusCode)
+		return reception{}, trouble.StatusError(response.StatusCode)
 	}
 	return reception{result: bus.NoticeAcknowledged}, nil
 }

@@ -57,11 +57,11 @@ func (t *Trouble) Result() queue.Result {
 	}
 }
 
-// HTTPStatus is the error for an HTTP status other than 2xx, where neither
+// StatusError is the error for an HTTP status other than 2xx, where neither
 // protocol's client makes the request.
-type HTTPStatus int
+type StatusError int
 
-func (s HTTPStatus) Error() string { return fmt.Sprintf("HTTP %d", int(s)) }
+func (s StatusError) Error() string { return fmt.Sprintf("HTTP %d", int(s)) }
 
 // Try runs one HTTP request within a timeout, and judges its error.
 func Try(ctx context.Context, timeout time.Duration, request func(context.Context) error) *Trouble {
@@ -101,7 +101,7 @@ func httpStatus(err error) (int, time.Duration) {
 	if e, ok := errors.AsType[*pap.StatusError](err); ok {
 		return e.StatusCode, e.RetryAfter
 	}
-	status, _ := errors.AsType[HTTPStatus](err)
+	status, _ := errors.AsType[StatusError](err)
 	return int(status), 0
 }
 
