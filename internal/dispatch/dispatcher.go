@@ -200,7 +200,8 @@ func (x *Dispatcher) newQueue(run func(key) queue.Result) *queue.Queue[key] {
 
 // drain returns when no job is running, or when ctx ends.
 func (x *Dispatcher) drain(ctx context.Context) {
-	for x.busy.Load() > 0 && sleep(ctx, 2*time.Millisecond) {
+	for x.busy.Load() > 0 && ctx.Err() == nil {
+		sleep(ctx, 2*time.Millisecond)
 	}
 }
 

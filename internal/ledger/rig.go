@@ -24,6 +24,9 @@ const (
 	// maxPushes bounds the load of one test.
 	maxPushes = 50_000
 
+	// answerDelay lets faults strike between a page's arrival and its answer.
+	answerDelay = 30 * time.Millisecond
+
 	requestTimeout = 10 * time.Second
 	retryPause     = 25 * time.Millisecond
 )
@@ -131,7 +134,8 @@ func (r *Rig) Check(patience time.Duration) {
 	r.tb.Helper()
 	ctx, cancel := context.WithTimeout(r.tb.Context(), patience)
 	defer cancel()
-	for (r.finished.Load() < r.offered.Load() || r.Totals().Open > 0) && pause(ctx) {
+	for (r.finished.Load() < r.offered.Load() || r.Totals().Open > 0) && ctx.Err() == nil {
+		pause(ctx)
 	}
 	if unanswered := r.offered.Load() - r.finished.Load(); unanswered > 0 {
 		r.tb.Errorf("%d pushes or cancels never got a clear answer", unanswered)
@@ -147,7 +151,10 @@ func (r *Rig) Check(patience time.Duration) {
 }
 
 // onPage relies on the text of a page being its push-id.
-func (r *Rig) onPage(p carrier.Page) { r.Sent(Page{p.Text, p.Recipient}, p.MessageID, time.Now()) }
+func (r *Rig) onPage(p carrier.Page) {
+	r.Sent(Page{p.Text, p.Recipient}, p.MessageID, time.Now())
+	time.Sleep(answerDelay)
+}
 
 func (r *Rig) onResult(w http.ResponseWriter, request *http.Request) {
 	body, err := io.ReadAll(request.Body)

@@ -75,13 +75,13 @@ func (w faultWard) insist(g *gt.Gateway, push *pap.Push) {
 	gt.Eventually(w.t, "service to return", func() bool { return w.try(g, push).Code != pap.CodeServiceUnavailable })
 }
 
-// submit sends a page in WCTP, and returns the code of the answer.
-func (w faultWard) submit(g *gt.Gateway, id, to string) wctp.Code {
+// submit sends a page in WCTP to the link metro, and returns the code of the answer.
+func (w faultWard) submit(g *gt.Gateway, id string) wctp.Code {
 	w.t.Helper()
 	result, _ := g.As("ward", "secret").WCTP(wctp.Version13, &wctp.SubmitRequest{
 		Originator: wctp.Originator{SenderID: "nurse@clinic.example"},
 		Control:    wctp.MessageControl{MessageID: id, NotifyWhenQueued: true},
-		Recipient:  wctp.Recipient{RecipientID: to}, Payload: wctp.Alphanumeric(id),
+		Recipient:  wctp.Recipient{RecipientID: "metro1"}, Payload: wctp.Alphanumeric(id),
 	}).Result()
 	return result.Code
 }

@@ -123,7 +123,7 @@ func TestAPollerIsServedByEitherGateway(t *testing.T) {
 	t.Parallel()
 	metro, ward := gt.NewCarrier(t, carrier.Options{}), newFaultWard(t)
 	leader, standby := startGatewayPair(t, ward.withPoller(ward.config(faultLink("metro", metro.URL, ""))))
-	gt.Equal(t, "code", ward.submit(leader, "m1", "metro1"), wctp.CodeOK)
+	gt.Equal(t, "code", ward.submit(leader, "m1"), wctp.CodeOK)
 
 	var held []wctp.PolledMessage
 	gt.Eventually(t, "a status", func() bool { held = ward.poll(standby); return len(held) > 0 })

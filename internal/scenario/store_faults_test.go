@@ -33,7 +33,7 @@ func TestAFullStoreRefusesNewMessagesAndFinishesTheOld(t *testing.T) {
 		results = append(results, push.PushID+" delivered 1000")
 	}
 	gt.Equal(t, "the store took about its size", len(results) >= 3 && len(results) <= 6, true)
-	gt.Equal(t, "WCTP code", ward.submit(g, "m1", "metro1"), wctp.CodeServiceUnavailable)
+	gt.Equal(t, "WCTP code", ward.submit(g, "m1"), wctp.CodeServiceUnavailable)
 
 	metro.Behave()
 	ward.hears(results...)
@@ -56,7 +56,7 @@ func TestServiceReturnsWithAnExternalNATS(t *testing.T) {
 	release() // neither the carrier's answer nor its receipt can be stored now
 	metro.Pages.Next(t)
 	gt.Equal(t, "PAP code", ward.try(g, ward.page("refused", "metro1")).Code, pap.CodeServiceUnavailable)
-	gt.Equal(t, "WCTP code", ward.submit(g, "m1", "metro1"), wctp.CodeServiceUnavailable)
+	gt.Equal(t, "WCTP code", ward.submit(g, "m1"), wctp.CodeServiceUnavailable)
 	gt.Equal(t, "cancel", ward.cancel(g, "in-flight"), pap.CodeServiceUnavailable)
 
 	nats.start()

@@ -54,17 +54,17 @@ func (f storeFixture) write(to string) {
 	t, dir := f.t, f.t.TempDir()
 	f.down.Misbehave(dropsTheConnection)
 	g := gt.StartIn(t, dir, f.yaml)
-	send := func(id, to string, method pap.DeliveryMethod, after time.Time, until func(*bus.Delivery) bool) {
+	send := func(id, to string, method pap.DeliveryMethod, until func(*bus.Delivery) bool) {
 		push := f.page(id, to)
 		push.NotifyTo, push.QoS.DeliveryMethod = "", method // a stored callback would name a port of this run
-		push.DeliverAfter, push.DeliverBefore = after, time.Date(2150, 1, 1, 0, 0, 0, 0, time.UTC)
+		push.DeliverBefore = time.Date(2150, 1, 1, 0, 0, 0, 0, time.UTC)
 		f.push(g, push)
 		g.Await(g.PushID("ward", id), until)
 	}
-	send("delivered", "metro1", pap.DeliveryConfirmed, time.Time{}, (*bus.Delivery).Settled)
-	send("refused", "metro0403", pap.DeliveryConfirmed, time.Time{}, (*bus.Delivery).Settled)
-	send("awaiting", "metro0103", pap.DeliveryConfirmed, time.Time{}, func(d *bus.Delivery) bool { return d.Queued })
-	send("retried", "down1", pap.DeliveryUnconfirmed, time.Time{}, func(d *bus.Delivery) bool { return d.Doubt })
+	send("delivered", "metro1", pap.DeliveryConfirmed, (*bus.Delivery).Settled)
+	send("refused", "metro0403", pap.DeliveryConfirmed, (*bus.Delivery).Settled)
+	send("awaiting", "metro0103", pap.DeliveryConfirmed, func(d *bus.Delivery) bool { return d.Queued })
+	send("retried", "down1", pap.DeliveryUnconfirmed, func(d *bus.Delivery) bool { return d.Doubt })
 
 	// No configuration lets a sender schedule this far ahead.
 	held, err := g.Store().Message(t.Context(), g.PushID("ward", "retried"))
@@ -73,7 +73,7 @@ func (f storeFixture) write(to string) {
 	m.ID, m.Sender.Reference, m.Options.NotBefore = g.PushID("ward", "held"), "held", time.Date(2149, 1, 1, 0, 0, 0, 0, time.UTC)
 	noFault(t, g.Store().Accept(t.Context(), &m))
 
-	gt.Equal(t, "code", f.submit(g, "polled", "metro1"), wctp.CodeOK)
+	gt.Equal(t, "code", f.submit(g, "polled"), wctp.CodeOK)
 	gt.Eventually(t, "a status for the poller", func() bool { return len(f.poll(g)) > 0 })
 	g.Stop()
 
