@@ -2,12 +2,16 @@ package httpd
 
 import (
 	"compress/gzip"
+	"context"
 	"errors"
 	"fmt"
 	"io"
 	"net/http"
 	"os"
 	"strings"
+	"time"
+
+	"golang.org/x/sync/semaphore"
 )
 
 // The errors of [Bodies.Read] wrap one of these. Their text is fit for the sender.
@@ -22,25 +26,43 @@ var (
 // budget, so the usual page never waits for it.
 const step = 8 << 10
 
+// Parsing a body can take tens of times its size in memory, so large bodies are
+// handed out only workBytes at a time. None counts for more than maxTurn, which
+// leaves room for lesser ones beside the largest.
+const (
+	workBytes = 768 << 10
+	maxTurn   = 512 << 10
+	workWait  = 10 * time.Second
+)
+
 // Bodies reads request bodies into a bounded amount of memory.
-type Bodies struct{ budget *budget }
+type Bodies struct {
+	budget *budget
+	work   *semaphore.Weighted
+}
 
 // DefaultBudget holds 64 bodies of 512 KiB.
 const DefaultBudget = 32 << 20
 
 // NewBodies returns a reader whose large bodies together hold at most budget
 // bytes, or one body if that is larger.
-func NewBodies(budget int64) *Bodies { return &Bodies{newBudget(budget)} }
+func NewBodies(budget int64) *Bodies {
+	return &Bodies{newBudget(budget), semaphore.NewWeighted(workBytes)}
+}
 
 // Read returns a request's body, of at most limit bytes both as sent and after
-// gzip is undone. It counts against the budget until release is called, and
-// stays valid after that. release is never nil. After an error the connection
-// closes once the answer is sent.
+// gzip is undone. A large one waits its turn, and holds its turn and its memory
+// until release is called: do that before writing to a client, which may be slow.
+// The body stays valid. release is never nil, and may be called again. After an
+// error the connection closes once the answer is sent.
 func (b *Bodies) Read(w http.ResponseWriter, r *http.Request, limit int64) (body []byte, release func(), err error) {
-	in := &intake{w: w, r: r, limit: limit, budget: b.budget}
+	in := &intake{w: w, r: r, limit: limit, Bodies: b}
 	body, err = in.read()
 	if in.share != nil && !in.share.keep(int64(cap(body))) {
 		err = ErrBusy
+	}
+	if err == nil && len(body) > step {
+		err = in.awaitTurn(int64(min(len(body), maxTurn)))
 	}
 	if err != nil {
 		in.release()
@@ -53,14 +75,30 @@ func (b *Bodies) Read(w http.ResponseWriter, r *http.Request, limit int64) (body
 
 // intake is the reading of one body.
 type intake struct {
-	w      http.ResponseWriter
-	r      *http.Request
-	limit  int64
-	budget *budget
-	share  *share // nil while the body is small
+	*Bodies
+	w     http.ResponseWriter
+	r     *http.Request
+	limit int64
+	share *share // nil while the body is small
+	turn  int64  // what it holds of workBytes
+}
+
+func (in *intake) awaitTurn(size int64) error {
+	// The request is whole, so it is served even if its sender has hung up.
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(in.r.Context()), workWait)
+	defer cancel()
+	if in.work.Acquire(ctx, size) != nil {
+		return ErrBusy
+	}
+	in.turn = size
+	return nil
 }
 
 func (in *intake) release() {
+	if in.turn > 0 {
+		in.work.Release(in.turn)
+		in.turn = 0
+	}
 	if in.share != nil {
 		in.share.keep(0)
 	}

@@ -9,6 +9,7 @@ import (
 	"net"
 	"net/http"
 	"net/http/httptest"
+	"os"
 	"strings"
 	"testing"
 	"testing/synctest"
@@ -142,6 +143,43 @@ func TestBodyInUseKeepsItsMemory(t *testing.T) {
 		_, err = read()
 		check(t, err)
 	})
+}
+
+func TestLargeBodiesTakeTurnsAndSmallOnesDoNot(t *testing.T) {
+	t.Parallel()
+	synctest.Test(t, func(t *testing.T) {
+		bodies := NewBodies(DefaultBudget)
+		read := func(size int, want error) func() {
+			r := httptest.NewRequest(http.MethodPost, "/", bytes.NewReader(make([]byte, size)))
+			_, release, err := bodies.Read(httptest.NewRecorder(), r, 4*workBytes)
+			if !errors.Is(err, want) {
+				t.Errorf("%d bytes gave %v, want %v", size, err, want)
+			}
+			return release
+		}
+		release := read(4*workBytes, nil)
+		read(workBytes-maxTurn, nil)
+		read(step+1, ErrBusy)
+		read(step, nil)
+		release()
+		release()
+		read(workBytes, nil)
+		read(step+1, ErrBusy)
+	})
+}
+
+func TestLinesAreLimitedInTheHeadAlone(t *testing.T) {
+	t.Parallel()
+	s, lines := serve(t, Options{}, echo(NewBodies(DefaultBudget))), strings.Repeat("a: b\r\n", 2000)
+	c := dial(t, s, "")
+	for range 2 {
+		fmt.Fprint(c, post(lines))
+		c.expect(t, "200 "+lines)
+	}
+	fmt.Fprint(c, "POST / HTTP/1.1\r\n", lines)
+	if _, err := io.ReadAll(c); errors.Is(err, os.ErrDeadlineExceeded) {
+		t.Error("the server is still waiting for more")
+	}
 }
 
 func BenchmarkUsualBody(b *testing.B) {

@@ -1,6 +1,8 @@
 package httpd
 
 import (
+	"bytes"
+	"errors"
 	"net"
 	"sync/atomic"
 	"time"
@@ -12,6 +14,12 @@ const (
 	lingerTotal   = 30 * time.Second
 	lingerSilence = 2 * time.Second
 )
+
+// maxHeadLines bounds the lines of a head that is still arriving. net/http bounds
+// only their bytes, and holds a short line in many times its size.
+const maxHeadLines = 200
+
+var errHeadLines = errors.New("the request has too many header lines")
 
 var started = time.Now()
 
@@ -25,13 +33,18 @@ type conn struct {
 
 	heard  atomic.Int64 // the clock at the client's last sign of life; 0 while its request is handled
 	unread atomic.Bool  // the client may still be sending a body
+	lines  atomic.Int64 // of the head so far; negative once it is whole
 }
 
 // idle marks the start of the wait for a request.
 func (c *conn) idle() {
 	c.unread.Store(false)
+	c.lines.Store(0)
 	c.heard.Store(int64(clock()))
 }
+
+// headed marks the end of a request's head.
+func (c *conn) headed() { c.lines.Store(-1) }
 
 // arrived marks the end of a request, from when the client waits for the server.
 func (c *conn) arrived() {
@@ -47,7 +60,15 @@ func (c *conn) stalledFor(now time.Duration) time.Duration {
 }
 
 func (c *conn) Read(p []byte) (int, error) {
+	// What is counted may run into the body, but then the head needs no further read.
+	lines := c.lines.Load()
+	if lines > maxHeadLines {
+		return 0, errHeadLines
+	}
 	n, err := c.TCPConn.Read(p)
+	if lines >= 0 && !c.owner.encrypted {
+		c.lines.Add(int64(bytes.Count(p[:n], []byte{'\n'})))
+	}
 	if heard := c.heard.Load(); n > 0 && heard != 0 {
 		c.heard.CompareAndSwap(heard, int64(clock()))
 	}

@@ -30,6 +30,8 @@ type listener struct {
 	closed  chan struct{}
 	close   func() error
 
+	encrypted bool // its connections carry TLS
+
 	mu    sync.Mutex
 	conns map[*conn]struct{}
 }

@@ -76,6 +76,7 @@ func Listen(addr string, opts Options) (*Server, error) {
 		s.http.WriteTimeout = opts.ReadTimeout + opts.WriteTimeout
 	}
 	if opts.TLS != nil && opts.TLS() != nil {
+		conns.encrypted = true
 		s.listener = tls.NewListener(conns, &tls.Config{
 			GetConfigForClient: func(*tls.ClientHelloInfo) (*tls.Config, error) { return opts.TLS(), nil },
 		})
@@ -90,6 +91,7 @@ func (s *Server) Addr() net.Addr { return s.listener.Addr() }
 func (s *Server) Serve(handler http.Handler) error {
 	s.http.Handler = http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		c := r.Context().Value(connKey{}).(*conn)
+		c.headed()
 		if r.Body == http.NoBody {
 			c.arrived()
 		} else {

@@ -48,7 +48,13 @@ func ReadOptions(limits config.Limits, contentType string) pap.ReadOptions {
 func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	q := &request{Server: s, setup: s.Intake.Setup.Load()}
 	q.account = q.setup.Guard.Account(access.FromRequest(r))
-	body, release, err := s.Bodies.Read(w, r, int64(q.setup.Limits.Body))
+	status, answer := q.handle(w, r)
+	q.reply(w, status, answer)
+}
+
+// handle returns the answer with its HTTP status, and lets go of the body first.
+func (q *request) handle(w http.ResponseWriter, r *http.Request) (int, *pap.Document) {
+	body, release, err := q.Bodies.Read(w, r, int64(q.setup.Limits.Body))
 	defer release()
 	if err == nil {
 		q.doc, err = pap.Read(body, ReadOptions(q.setup.Limits, r.Header.Get("Content-Type")))
@@ -57,18 +63,17 @@ func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	// What has begun is finished, even if the sender does not wait to hear.
 	ctx := context.WithoutCancel(r.Context())
 	if n, ok := q.notification(); ok {
-		q.reply(w, http.StatusAccepted, q.receipt(ctx, n))
-		return
+		return http.StatusAccepted, q.receipt(ctx, n)
 	}
 	switch {
 	case q.account == nil:
 		q.refused(pap.CodeForbidden, "no valid credentials from "+r.RemoteAddr)
 		w.Header().Set("WWW-Authenticate", `Basic realm="Pagebridge", charset="UTF-8"`)
-		q.reply(w, http.StatusUnauthorized, q.forbidden(err))
+		return http.StatusUnauthorized, q.forbidden(err)
 	case err != nil:
-		q.reply(w, q.account.PAPHTTPStatus, q.unreadable(err))
+		return q.account.PAPHTTPStatus, q.unreadable(err)
 	default:
-		q.reply(w, q.account.PAPHTTPStatus, q.serve(ctx))
+		return q.account.PAPHTTPStatus, q.serve(ctx)
 	}
 }
 

@@ -59,11 +59,14 @@ func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		q.doc, err = wctp.Read(body, wctp.ReadOptions{ContentType: r.Header.Get("Content-Type"), MaxDepth: q.setup.Limits.XMLDepth})
 	}
 	if err != nil {
+		release()
 		q.reply(w, q.unreadable(err))
 		return
 	}
 	// What has begun is finished, even if the sender does not wait to hear.
-	q.reply(w, q.serve(context.WithoutCancel(r.Context())))
+	answer := q.serve(context.WithoutCancel(r.Context()))
+	release()
+	q.reply(w, answer)
 }
 
 func (q *request) serve(ctx context.Context) *wctp.Document {
