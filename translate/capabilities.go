@@ -23,7 +23,7 @@ func (l *Link) checkProfile(m *bus.Message) *Refusal {
 	assumed, err := pap.ReadProfile(*entityOf(m.Content.Profile))
 	switch {
 	case err != nil:
-		return nil // nothing is known not to fit
+		return nil //nolint:nilerr // Nothing is known not to fit.
 	case l.MaxLength > 0 && assumed.MaxMessageSize > l.MaxLength:
 		return mismatch("The push assumes messages of %d bytes, and link %s takes %d", assumed.MaxMessageSize, l.Name, l.MaxLength)
 	case !l.Binary && slices.ContainsFunc(assumed.ContentTypes, isBinaryType):

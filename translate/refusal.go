@@ -10,7 +10,7 @@ import (
 
 // Refusal is why a message, or one recipient of it, cannot be served, with the
 // code for that in each protocol. Its Text never quotes a page.
-type Refusal struct {
+type Refusal struct { //nolint:errname // It is an answer first, and an error only on its way there.
 	PAP  pap.Code
 	WCTP wctp.Code
 	Text string

@@ -46,6 +46,14 @@ func TestEveryRowIsWhole(t *testing.T) {
 	}
 }
 
+func TestCodesThatBlameTheLinkBackItOff(t *testing.T) {
+	for _, code := range []int{401, 402, 432, 503, 600, 605, 699, 700, 799} {
+		if rule := translate.WCTPCodes().Lookup(code); rule.Action != translate.BackOff {
+			t.Errorf("WCTP %d has the row %+v", code, rule)
+		}
+	}
+}
+
 func TestUnknownCodeGoesByItsClass(t *testing.T) {
 	for code, want := range map[int]string{299: "2xx", 499: "4xx", 699: "6xx", 850: "other", 0: "other", -4: "other", 4030: "other"} {
 		if got := translate.WCTPCodes().Lookup(code).Key; got != want {

@@ -122,6 +122,23 @@ func TestPAPPushIsRetriedUnderTheSameID(t *testing.T) {
 	}
 }
 
+func TestPAPLinkIsDownOnlyWhenItIsAtFault(t *testing.T) {
+	t.Parallel()
+	r := newPAPRig(t, papSettings{})
+	r.metro.answer(func(page *wctp.SubmitRequest) wctp.Code {
+		return map[string]wctp.Code{"5550100": 200, "5550431": 431}[page.Recipient.RecipientID]
+	})
+	r.push(r.page("throttled", 0, "5550431"), pap.CodeAccepted)
+	r.Await(r.PushID("ward", "throttled"), func(d *bus.Delivery) bool { return d.Deferrals > 1 })
+	r.push(r.page("other", 0, "5550100"), pap.CodeAccepted)
+	r.ends("other", "delivered 1000 unconfirmed")
+	gt.Equal(t, "down after 431", strings.Contains(r.Log(), "link is down"), false)
+	gt.Equal(t, "the throttled push", r.status("throttled"), []string{"[5550431] pending 1001"})
+
+	r.metro.answer(func(*wctp.SubmitRequest) wctp.Code { return 402 })
+	gt.Eventually(t, "the link to be down", func() bool { return strings.Contains(r.Log(), `"link is down" link=metro cause="WCTP 402"`) })
+}
+
 func TestPAPPushOutlastsACarrierThatDoesNotSpeakWCTP(t *testing.T) {
 	t.Parallel()
 	r := newPAPRig(t, papSettings{})
