@@ -10,6 +10,7 @@ import (
 	"os"
 	"path/filepath"
 	"strconv"
+	"strings"
 	"sync/atomic"
 	"time"
 
@@ -145,7 +146,14 @@ func (in *instance) health() error {
 	if !in.JetStreamEnabled() {
 		return errors.New("JetStream has stopped")
 	}
-	if status := in.Healthz(nil); status.Error != "" {
+	// Healthz gives a server that is ready one millisecond to say so, which a
+	// busy machine can miss.
+	const tries = 10
+	status := in.Healthz(nil)
+	for try := 1; try < tries && strings.HasPrefix(status.Error, "failed to be ready for connections"); try++ {
+		status = in.Healthz(nil)
+	}
+	if status.Error != "" {
 		return errors.New(status.Error)
 	}
 	return nil
