@@ -63,10 +63,16 @@ func losesNothingToSIGKILL(t *testing.T, b bridgeBinary) { //nolint:thelper // i
 		rig.Use()
 		p.kill()
 
-		if life%4 == 0 { // and once more, while it recovers
+		switch life % 4 {
+		case 0: // and once more, while it recovers
 			p = b.start(t, yaml)
 			time.Sleep(time.Duration(random.Float64() * float64(resumed[life])))
 			p.kill()
+		case 2: // these lives are too short for a checkpoint, but a clean stop leaves one
+			p = b.start(t, yaml)
+			p.ready()
+			p.signal(syscall.SIGTERM)
+			gt.Equal(t, "exit status", p.wait(), 0)
 		}
 	}
 	rig.Use(b.start(t, rig.Config()).ready())

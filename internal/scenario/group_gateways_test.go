@@ -11,6 +11,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/pagebridge/pagebridge/internal/admin/api"
 	gt "github.com/pagebridge/pagebridge/internal/gatewaytest"
 	"github.com/pagebridge/pagebridge/internal/sim/carrier"
 	"github.com/pagebridge/pagebridge/pap"
@@ -149,4 +150,33 @@ func TestASlowAttemptIsNotRepeatedWhenItsGatewayStepsDown(t *testing.T) {
 	stopping.Wait()
 	ward.hears("p1 delivered 1000")
 	gt.Equal(t, "attempts", ward.settled(standby, "p1").Attempts, 1)
+}
+
+func TestAPauseHoldsForTheWholeGroup(t *testing.T) {
+	t.Parallel()
+	metro, other, ward := gt.NewCarrier(t, carrier.Options{}), gt.NewCarrier(t, carrier.Options{}), newFaultWard(t)
+	yaml := ward.config(faultLink("metro", metro.URL, ""), faultLink("other", other.URL, ""))
+	leader, standby := startGatewayPair(t, yaml+"admin_listen: 127.0.0.1:0\n")
+	admin := func(g *gt.Gateway) *api.Client { return &api.Client{URL: g.AdminURL(), HTTP: http.DefaultClient} }
+	nothingLeaves := func(g *gt.Gateway, id string) {
+		ward.push(g, ward.page(id, "metro1"))
+		ward.push(g, ward.page("behind-"+id, "other1"))
+		ward.hears("behind-" + id + " delivered 1000")
+		gt.Equal(t, "pages on the paused link", textsTakenBy(metro), nil)
+	}
+
+	_, err := admin(standby).Pause(t.Context(), "metro")
+	noFault(t, err)
+	gt.Eventually(t, "the leader to see the pause", func() bool {
+		links, err := admin(leader).Links(t.Context())
+		return err == nil && links.Links[0].Paused
+	})
+	nothingLeaves(leader, "p1")
+	leader.Stop()
+	nothingLeaves(standby, "p2")
+
+	leader.Restart("") // it no longer leads
+	_, err = admin(leader).Resume(t.Context(), "metro")
+	noFault(t, err)
+	ward.hears("p1 delivered 1000", "p2 delivered 1000")
 }
