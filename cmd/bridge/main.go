@@ -20,13 +20,27 @@ func main() {
 
 func rootCommand() *cobra.Command {
 	root := &cobra.Command{
-		Use:           "bridge",
-		Short:         "A gateway between PAP and WCTP",
+		Use:   "bridge",
+		Short: "A gateway between PAP and WCTP",
+		Long: `Pagebridge stores and forwards pages between WAP's Push Access Protocol (PAP)
+and the paging industry's WCTP, in either direction.`,
+		Example:       "  bridge demo\n  bridge serve --config bridge.yaml",
 		Version:       buildVersion(),
 		SilenceUsage:  true,
 		SilenceErrors: true,
 	}
-	root.AddCommand(serveCommand(), checkCommand(), codesCommand(), sendCommand(), simulateCommand(), versionCommand())
-	root.AddCommand(cli.Commands()...)
+	addGroup(root, "Run a gateway:", serveCommand(), checkCommand(), codesCommand(), inspectCommand())
+	addGroup(root, "Try it out:", demoCommand(), sendCommand(), simulateCommand())
+	addGroup(root, "Operate a running gateway:", cli.Commands()...)
+	root.AddCommand(versionCommand())
 	return root
+}
+
+// addGroup adds commands that the help lists under one title.
+func addGroup(root *cobra.Command, title string, commands ...*cobra.Command) {
+	root.AddGroup(&cobra.Group{ID: title, Title: title})
+	for _, cmd := range commands {
+		cmd.GroupID = title
+	}
+	root.AddCommand(commands...)
 }
