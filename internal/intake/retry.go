@@ -2,6 +2,7 @@ package intake
 
 import (
 	"context"
+	"fmt"
 	"time"
 
 	"github.com/pagebridge/pagebridge/bus"
@@ -10,34 +11,40 @@ import (
 	"github.com/pagebridge/pagebridge/wctp"
 )
 
-// Resend sends m again to some of its recipients, as a new message that is
-// routed afresh and has a new deadline. The sender has been told its one
-// outcome, so of the new message it hears only replies.
-func (in *Intake) Resend(ctx context.Context, m *bus.Message, recipients []int) (*bus.Message, error) {
+// resent takes a protocol's place in an id, so that no sender can choose that id.
+const resent bus.Protocol = "resent"
+
+// ResendID returns the id of the message that Resend makes for recipient i of m.
+func (in *Intake) ResendID(m *bus.Message, i int) bus.ID {
+	return in.Store.DeriveID(m.Account, resent, fmt.Sprint(m.ID, " ", m.Seq, " ", i))
+}
+
+// Resend sends m again to recipient i, as a new message that is routed afresh
+// and has a new deadline. The sender has been told its one outcome, so in its own
+// protocol it hears only replies to the new message.
+//
+// A second call returns [bus.ErrDuplicate], so that two operators, or two
+// clicks, make one page. If the new message fails too, that one can be resent.
+func (in *Intake) Resend(ctx context.Context, m *bus.Message, i int) error {
 	s := in.Setup.Load()
 	account := s.Account(m.Account)
-	switch {
-	case account == nil:
-		return nil, translate.Refuse(pap.CodeForbidden, wctp.CodeInvalidSender, "Account %s is no longer configured", m.Account)
-	case m.Kind != bus.KindPage && m.Kind != bus.KindReply || len(recipients) == 0:
-		return nil, translate.Refuse(pap.CodeBadRequest, wctp.CodeFunctionNotSupported, "Only a page or a reply can be sent again")
+	if account == nil {
+		return translate.Refuse(pap.CodeForbidden, wctp.CodeInvalidSender, "Account %s is no longer configured", m.Account)
 	}
 
+	to := m.Recipients[i]
+	to.Refusal = nil
+	if m.Sender.Protocol == bus.PAP {
+		to = translate.PAPRecipient(to.Address) // a malformed address is refused again
+	}
 	again := &bus.Message{
-		ID: bus.NewID(), RetryOf: m.ID, Kind: m.Kind, Sender: m.Sender, Content: m.Content, Options: m.Options, Response: m.Response,
+		ID: in.ResendID(m, i), RetryOf: m.ID, Kind: m.Kind, Sender: m.Sender, Recipients: []bus.Recipient{to},
+		Content: m.Content, Options: m.Options, Response: m.Response,
 		Notify: bus.Notify{Channel: m.Notify.Channel, URL: m.Notify.URL, Replies: m.Notify.Replies},
 	}
 	again.Options.NotAfter = time.Time{}
-	for _, i := range recipients {
-		r := m.Recipients[i]
-		r.Refusal = nil
-		if m.Sender.Protocol == bus.PAP {
-			r = translate.PAPRecipient(r.Address)
-		}
-		again.Recipients = append(again.Recipients, r)
-	}
 	if _, refusal := Prepare(s, account, again); refusal != nil {
-		return nil, refusal
+		return refusal
 	}
-	return again, in.Store.Accept(ctx, again)
+	return in.Store.Accept(ctx, again)
 }

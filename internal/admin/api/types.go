@@ -1,0 +1,194 @@
+// Package api is the contract of the operators' JSON API: its types, its OpenAPI
+// description, and a client. The description says what each field means.
+//
+// # Failure rules
+//
+// An [*Error] is the gateway's own answer. After any other error, or one with
+// status 503, an action may or may not have been taken; each is safe to repeat.
+package api
+
+import (
+	_ "embed"
+	"time"
+
+	"github.com/pagebridge/pagebridge/bus"
+)
+
+// Prefix begins the path of every operation.
+const Prefix = "/api/v1"
+
+// OpenAPI describes the API, in YAML.
+//
+//go:embed openapi.yaml
+var OpenAPI []byte
+
+// Page is one page of the result of a [Query].
+type Page struct {
+	Deliveries []Delivery `json:"deliveries"`
+	Next       string     `json:"next,omitempty"`
+	Incomplete bool       `json:"incomplete,omitempty"`
+}
+
+// Delivery is where one recipient of a message stands.
+type Delivery struct {
+	Message   bus.ID       `json:"message"`
+	Recipient int          `json:"recipient"`
+	To        string       `json:"to"`
+	Account   string       `json:"account"`
+	Protocol  bus.Protocol `json:"protocol"`
+	Reference string       `json:"reference,omitempty"`
+	Link      string       `json:"link,omitempty"`
+	Accepted  time.Time    `json:"accepted"`
+	RetryOf   bus.ID       `json:"retry_of,omitempty"`
+
+	State      bus.State    `json:"state"`
+	Summary    string       `json:"summary"`
+	Outcome    *bus.Outcome `json:"outcome,omitempty"`
+	FailedLate bool         `json:"failed_late,omitempty"`
+	Attempts   int          `json:"attempts"`
+
+	NotificationsDue       int `json:"notifications_due,omitempty"`
+	NotificationsAbandoned int `json:"notifications_abandoned,omitempty"`
+}
+
+// Standing gives the state in words that claim no more than is known.
+func (d *Delivery) Standing() string {
+	switch {
+	case d.FailedLate:
+		return "failed late"
+	case d.State == bus.Delivered && !d.Outcome.Confirmed:
+		return "unconfirmed"
+	default:
+		return string(d.State)
+	}
+}
+
+// Message is a message with the timelines of some of its recipients.
+type Message struct {
+	ID         bus.ID          `json:"id"`
+	Kind       bus.Kind        `json:"kind"`
+	Account    string          `json:"account"`
+	Accepted   time.Time       `json:"accepted"`
+	Protocol   bus.Protocol    `json:"protocol"`
+	Version    string          `json:"version,omitempty"`
+	Reference  string          `json:"reference,omitempty"`
+	Sender     string          `json:"sender,omitempty"`
+	Priority   string          `json:"priority"`
+	Confirm    bus.Confirm     `json:"confirm,omitempty"`
+	NotBefore  time.Time       `json:"not_before,omitzero"`
+	RetryOf    bus.ID          `json:"retry_of,omitempty"`
+	Deviations []bus.Deviation `json:"deviations,omitempty"`
+	Content    *Content        `json:"content,omitempty"`
+
+	Recipients    int        `json:"recipients"`
+	Timelines     []Timeline `json:"timelines"`
+	NextRecipient int        `json:"next_recipient,omitempty"`
+}
+
+// Content is what a page or a reply says. It is given only under show_text.
+type Content struct {
+	Text    string   `json:"text,omitempty"`
+	Choices []string `json:"choices,omitempty"`
+	Type    string   `json:"type,omitempty"`
+	Bytes   int      `json:"bytes,omitempty"`
+}
+
+// Timeline is all that has happened for one recipient.
+type Timeline struct {
+	Delivery  Delivery  `json:"delivery"`
+	Address   string    `json:"address"`
+	Deadline  time.Time `json:"deadline,omitzero"`
+	Tracking  []string  `json:"tracking,omitempty"`
+	CanCancel bool      `json:"can_cancel,omitempty"`
+	CanRetry  bool      `json:"can_retry,omitempty"`
+	RetriedAs bus.ID    `json:"retried_as,omitempty"`
+	Entries   []Entry   `json:"entries"`
+}
+
+// Entry is one line of a timeline.
+type Entry struct {
+	Time    time.Time `json:"time"`
+	Type    EntryType `json:"type"`
+	Summary string    `json:"summary"`
+	PAP     *Code     `json:"pap,omitempty"`
+	WCTP    *Code     `json:"wctp,omitempty"`
+	Ticket  string    `json:"ticket,omitempty"`
+	Said    string    `json:"said,omitempty"`
+	Reply   *Content  `json:"reply,omitempty"`
+}
+
+// EntryType says what an [Entry] tells of.
+type EntryType string
+
+// The types of entry.
+const (
+	EntryAccepted     EntryType = "accepted"
+	EntryAttempt      EntryType = "attempt"
+	EntryReport       EntryType = "report"
+	EntryCancel       EntryType = "cancel"
+	EntryOutcome      EntryType = "outcome"
+	EntryLateFailure  EntryType = "late_failure"
+	EntryNotification EntryType = "notification"
+)
+
+// Code is a status in one protocol's terms.
+type Code struct {
+	Code    int    `json:"code,omitempty"`
+	Word    string `json:"word,omitempty"`
+	Meaning string `json:"meaning,omitempty"`
+}
+
+// Selection names the recipients that an action is for. If it names none, the
+// action is for all to whom it applies.
+type Selection struct {
+	Recipients []int `json:"recipients,omitempty"`
+}
+
+// Results is what came of an action on a message.
+type Results struct {
+	Results []Result `json:"results"`
+}
+
+// Result is what came of an action for one recipient.
+type Result struct {
+	Recipient int    `json:"recipient"`
+	To        string `json:"to"`
+	Done      bool   `json:"done"`
+	Summary   string `json:"summary"`
+	RetriedAs bus.ID `json:"retried_as,omitempty"`
+}
+
+// Links lists the configured links.
+type Links struct {
+	Links []Link `json:"links"`
+}
+
+// Link is the health and the open work of a link.
+type Link struct {
+	Name     string       `json:"name"`
+	Protocol bus.Protocol `json:"protocol"`
+	Host     string       `json:"host"`
+
+	Paused    bool      `json:"paused"`
+	DownSince time.Time `json:"down_since,omitzero"`
+	Cause     string    `json:"cause,omitempty"`
+	Diverted  bool      `json:"diverted,omitempty"`
+
+	Backlog          int       `json:"backlog"`
+	OldestWaiting    time.Time `json:"oldest_waiting,omitzero"`
+	Held             int       `json:"held"`
+	AwaitingResult   int       `json:"awaiting_result"`
+	NotificationsDue int       `json:"notifications_due"`
+}
+
+// Health gives "paused", "down" or "up".
+func (l *Link) Health() string {
+	switch {
+	case l.Paused:
+		return "paused"
+	case !l.DownSince.IsZero():
+		return "down"
+	default:
+		return "up"
+	}
+}

@@ -1,0 +1,68 @@
+package desk
+
+import (
+	"context"
+
+	"github.com/pagebridge/pagebridge/bus"
+	"github.com/pagebridge/pagebridge/internal/admin/api"
+	"github.com/pagebridge/pagebridge/internal/intake"
+)
+
+// timelinesPerPage bounds the reads behind one answer.
+const timelinesPerPage = 25
+
+// Message returns a message, with timelines from the given recipient on.
+func (k *Desk) Message(ctx context.Context, id string, from int) (*api.Message, error) {
+	m, err := k.Store.Message(ctx, bus.ID(id))
+	if err != nil {
+		return nil, err
+	}
+	if err := checkRecipient(m, from); err != nil {
+		return nil, err
+	}
+	v := k.view()
+	message, end := v.message(m), len(m.Recipients)
+	if from+timelinesPerPage < end {
+		end = from + timelinesPerPage
+		message.NextRecipient = end
+	}
+	message.Timelines, err = each(ctx, intake.All(m)[from:end], func(ctx context.Context, i int) (api.Timeline, error) {
+		return k.timeline(ctx, v, m, i)
+	})
+	if err != nil {
+		return nil, err
+	}
+	return message, nil
+}
+
+func (k *Desk) timeline(ctx context.Context, v view, m *bus.Message, i int) (api.Timeline, error) {
+	d, err := k.Store.Delivery(ctx, m, i)
+	if err != nil {
+		return api.Timeline{}, err
+	}
+	history, err := k.Store.History(ctx, d)
+	if err != nil {
+		return api.Timeline{}, err
+	}
+	t := api.Timeline{
+		Delivery: v.delivery(m, &d), Address: m.Recipients[i].Address, Deadline: m.Recipients[i].Deadline,
+		CanCancel: !d.Final() && !d.Stopped, Entries: []api.Entry{acceptance(m, i)},
+	}
+	for _, p := range d.Parts {
+		if p.Tracking != "" {
+			t.Tracking = append(t.Tracking, p.Tracking)
+		}
+	}
+	for _, e := range history {
+		t.Entries = append(t.Entries, v.entries(e)...)
+	}
+	if retryBar(m, &d) != "" {
+		return t, nil
+	}
+
+	again, err := k.Store.Message(ctx, k.Intake.ResendID(m, i))
+	if t.CanRetry = err != nil; err == nil {
+		t.RetriedAs = again.ID
+	}
+	return t, unlessNotFound(err)
+}
