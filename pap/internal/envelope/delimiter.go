@@ -1,9 +1,6 @@
 package envelope
 
-import (
-	"bytes"
-	"errors"
-)
+import "bytes"
 
 const crlf = "\r\n"
 
@@ -37,7 +34,8 @@ func (s *splitter) delimiterAt(at int) (delimiter, bool) {
 	d.indent = s.body[d.start:at]
 	head := s.body[:d.start]
 	d.before = s.lineEndOf(head)
-	if d.before == "" && d.start > 0 && (!s.inControl() || !bytes.HasSuffix(head, []byte("</pap>"))) {
+	endsControl := s.inControl() && bytes.HasSuffix(head, []byte("</pap>"))
+	if d.before == "" && d.start > 0 && !endsControl && !s.runOn {
 		return d, false
 	}
 	tail, closing := bytes.CutPrefix(s.body[at+len(s.dash):], []byte("--"))
@@ -49,7 +47,9 @@ func (s *splitter) delimiterAt(at int) (delimiter, bool) {
 		d.after = "\n"
 	case bytes.HasPrefix(tail, []byte("\r")) && (s.cr || len(tail) == 1):
 		d.after = "\r"
-	case len(tail) > 0:
+	case padding(tail):
+		tail = nil
+	default:
 		return d, false
 	}
 	d.end, d.closing = len(s.body)-len(tail)+len(d.after), closing
@@ -74,9 +74,10 @@ func (s *splitter) lineEndOf(b []byte) string {
 // The control entity cannot hold a boundary line, so anything like one ends it,
 // and that shows the sender's habits. Content can, so an irregular delimiter
 // from a sender that has so far been regular needs more evidence: headers
-// after it, or no regular delimiter to take its place.
+// after it, or no regular delimiter to take its place. A nested multipart shows
+// no habits, so there every boundary line counts.
 func (s *splitter) next(from int) (delimiter, bool) {
-	if s.inControl() {
+	if s.inControl() || s.Nested {
 		return s.find(from)
 	}
 	var fallback delimiter
@@ -86,7 +87,7 @@ func (s *splitter) next(from int) (delimiter, bool) {
 		if !ok {
 			return fallback, found
 		}
-		habitual := (d.before == crlf || !s.strict) && (len(d.indent) == 0 || s.indented)
+		habitual := (d.before == crlf || !s.strict || s.runOn) && (len(d.indent) == 0 || s.indented)
 		if habitual || !d.closing && s.headersAt(d.end) {
 			return d, true
 		}
@@ -101,28 +102,4 @@ func (s *splitter) headersAt(at int) bool {
 	const prefix = "content-"
 	rest := bytes.TrimLeft(s.body[at:], space)
 	return len(rest) > len(prefix) && bytes.EqualFold(rest[:len(prefix)], []byte(prefix))
-}
-
-// last stands in for the delimiter of a part that runs to the end of the body.
-// It takes in a closing boundary that is out of place or a dash short, which
-// would otherwise be shown as part of the page.
-func (s *splitter) last(from int) (delimiter, error) {
-	d := delimiter{start: len(s.body), end: len(s.body), closing: true}
-	rest := bytes.TrimRight(s.body[from:], space)
-	if i := bytes.LastIndex(rest, s.dash); i >= 0 {
-		switch string(rest[i+len(s.dash):]) {
-		case "--", "-":
-			s.Forgive(KindBoundary, "the closing boundary is malformed or not on a line of its own")
-			d.start = from + i
-			d.before = s.lineEndOf(s.body[:d.start])
-			return d, nil
-		}
-	}
-	line := bytes.TrimLeft(rest[bytes.LastIndexAny(rest, crlf)+1:], space)
-	if len(line) > len("--") && bytes.HasPrefix(s.dash, line) {
-		return d, errors.New("the body ends in the middle of a boundary, so it may have been cut short")
-	}
-	s.Forgive(KindBoundary, "the closing boundary is missing")
-	s.unclosed = true
-	return d, nil
 }

@@ -17,8 +17,10 @@ import (
 	"bytes"
 	"cmp"
 	"errors"
+	"regexp"
 	"slices"
 	"strings"
+	"unicode/utf8"
 )
 
 // The kinds of deviation that [Split] forgives.
@@ -76,11 +78,31 @@ func Split(body []byte, opts Options) ([]Part, error) {
 	}
 	mendErr := s.mend()
 	parts, parseErr := s.parse()
+	s.handDown(parts, outer.Param("charset"))
 	if start := outer.Param("start"); start != "" {
 		s.rootFirst(parts, start)
 	}
 	return parts, cmp.Or(parseErr, mendErr)
 }
+
+// handDown gives the charset of the whole body to each text that is not UTF-8
+// and names no charset of its own.
+func (s *splitter) handDown(parts []Part, charset string) {
+	if !isToken(charset) || strings.HasPrefix(strings.ToLower(charset), "utf") {
+		return
+	}
+	for i := range parts {
+		p := &parts[i]
+		if !p.Type.textual() || p.Type.Param("charset") != "" || utf8.Valid(p.Body) || wide(p.Type, p.Body) || ownLabel.Match(p.Body) {
+			continue
+		}
+		s.Forgive(KindContentType, "a part's charset is given only for the whole body")
+		p.setCharset(charset)
+	}
+}
+
+// ownLabel matches markup that names its charset.
+var ownLabel = regexp.MustCompile(`(?i)<[^<>]*(?:encoding|charset)\s*=`)
 
 // rootFirst moves the part that the start parameter names to the front
 // (RFC 2387 section 3.2).

@@ -38,6 +38,25 @@ var kept = []struct{ name, body, content string }{
 	{"binary without a closing boundary", binary + "\x00\r\n", "\x00\r\n"},
 	{"CR alone", lineEnds(text+"a\r\nb"+tail, "\r"), "a\rb"},
 	{"a closing boundary on the text's line", text + "a--b--", "a"},
+	{"a last boundary on the text's line", text + "a--b\r\n", "a"},
+	{"every boundary on a part's last line", "--b\r\n\r\n<pap></pap>--b\r\n\r\na--b--\r\nepilogue", "a"},
+	{"the end of a C string", text + "a\r\n--b--\x00", "a"},
+	{"the end of a C string after an open boundary", text + "a\r\n--b\r\n\x00", "a"},
+	{"the end of a DOS file", text + "a\r\n--b\x1a", "a"},
+	{"something after the closing boundary", text + "a\r\n--b--&submit=Send", "a"},
+	{"a closing boundary with a space", text + "a\r\n--b --\r\n", "a"},
+	{"a closing boundary without its first dashes", text + "a\r\nb--\r\n", "a"},
+	{"a closing boundary with more dashes, in capitals", text + "a\r\n----B---\r\n", "a"},
+	{"a last line that is no boundary", text + "a\r\n- b", "a\r\n- b"},
+	{"no text", text + tail, ""},
+	{"doubled line ends", lineEnds(head+"Content-Type: text/plain\r\nContent-Transfer-Encoding: base64\r\n\r\nYQ=="+tail, crlf+crlf), "a"},
+	{"a blank line before the content type", head + "X-Wap-Application-Id: 2\r\n\r\nContent-Type: text/plain\r\n\r\na" + tail, "a"},
+	{"text that quotes a header", text + "Content-Type: a/b\r\n\r\na" + tail, "Content-Type: a/b\r\n\r\na"},
+	{"an unknown header, then XML", head + "Content-Type: text/vnd.wap.si\r\nX-Priority: 1\r\n<si/>" + tail, "<si/>"},
+	{"an unknown header, then base64", head + "Content-Transfer-Encoding: base64\r\nX-Priority: 1\r\nYQ==" + tail, "a"},
+	{"text like a header, then HTML", head + "Content-Type: text/html\r\nDose: 5 mg\r\n<br>" + tail, "Dose: 5 mg\r\n<br>"},
+	{"headers of HTTP and mail", head + "Expires: 0\r\nAccept: */*\r\nConnection: close\r\nDate: 1 Jan 2031 09:00 +0100\r\n\r\na" + tail, "a"},
+	{"a comment in the content type", head + "Content-Type: text/plain; charset=utf-8 (Unicode)\r\n\r\na" + tail, "a"},
 	{"UTF-16 throughout", inUTF16(text + "5 µg" + tail), "5 µg"},
 	{"a long quoted-printable line", head + "Content-Transfer-Encoding: quoted-printable\r\n\r\n" + strings.Repeat("=41", 3000) + tail, strings.Repeat("A", 3000)},
 }
@@ -58,6 +77,9 @@ var refused = []struct{ body, cause string }{
 	{text + "secret" + tail + "more" + tail, "after the closing boundary"},
 	{head + "Content-Type: text/plain\r\nDose: secret\r\n\r\nnow" + tail, "could be a header"},
 	{head + "secret\r\nContent-Transfer-Encoding: base64\r\n\r\nQUJD" + tail, "not a header"},
+	{head + "Content-Type: text/plain\r\nExpires: secret\r\n\r\nnow" + tail, "could be a header"},
+	{text + "give--b--\r\nsecret", "middle of the text"},
+	{text, "neither content nor a closing boundary"},
 	{head + "Content-Length: 99\r\n\r\nsecret", "cut short"},
 	{head + "Content-Type: text/plain\r\nContent-Type: text/html\r\n\r\nsecret" + tail, "two different"},
 	{head + "Content-Type: secret\r\n\r\na" + tail, "not a media type"},
@@ -74,6 +96,21 @@ func TestDoubtIsRefused(t *testing.T) {
 		_, err := split(tt.body, "multipart/related; boundary=b")
 		if err == nil || !strings.Contains(err.Error(), tt.cause) || strings.Contains(err.Error(), "secret") {
 			t.Errorf("%q: got %v, want %q", tt.body, err, tt.cause)
+		}
+	}
+}
+
+func TestTheWholeBodysCharsetServesTextThatNeedsOne(t *testing.T) {
+	for content, want := range map[string]string{
+		"\r\n5 \xb5g": "latin1",
+		"\r\n5 µg":    "",
+		"Content-Type: text/plain; charset=koi8-r\r\n\r\n\xb5":           "koi8-r",
+		"Content-Type: text/xml\r\n\r\n<?xml encoding='koi8-r'?><a>\xb5": "",
+		"Content-Type: image/png\r\n\r\n\xb5":                            "",
+	} {
+		parts, err := split(head+content+tail, "multipart/related; boundary=b; charset=latin1")
+		if err != nil || parts[1].Type.Param("charset") != want {
+			t.Errorf("%q: got %+v, %v; want the charset %q", content, parts, err, want)
 		}
 	}
 }

@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
-	"net/http"
 	"slices"
 	"strings"
 )
@@ -28,14 +27,18 @@ type headerLine struct {
 // So the block then ends with the last header that is known by name, and every
 // line after it is content.
 func (s *splitter) readHeader(raw []byte) (header, []byte, error) {
+	whole := len(raw)
 	raw, ok := s.skipToHeaders(raw)
 	if !ok {
 		return header{}, raw, nil
 	}
 	h := header{indent: indentOf(raw)}
-	lines, bodyAt, err := s.scanHeader(raw, len(h.indent), make([]headerLine, 0, 8))
+	lines, bodyAt, err := s.scanHeader(raw, len(raw) < whole, make([]headerLine, 0, 8))
 	if err != nil {
 		return h, nil, err
+	}
+	if n := len(lines); bodyAt < 0 && n > 0 && s.excludesHeaders(header{fields: unfold(lines)}, raw[lines[n-1].end:]) {
+		lines[n-1].sure = true
 	}
 	sure := len(lines)
 	for sure > 0 && !lines[sure-1].sure {
@@ -60,11 +63,20 @@ func (s *splitter) readHeader(raw []byte) (header, []byte, error) {
 		s.Forgive(KindIndentation, "the envelope's lines are indented")
 	}
 	h.fields = unfold(lines)
-	if slices.ContainsFunc(doubtful, func(l headerLine) bool { return readsAsText(l.Name) }) && h.plainText() {
+	if slices.ContainsFunc(doubtful, func(l headerLine) bool { return l.readsAsText() }) && h.plainText() {
 		return h, nil, errors.New("the last line before the blank line could be a header or the start of the text; " +
 			"put the blank line, or Content-Type, last among the headers")
 	}
 	return h, raw[bodyAt:], nil
+}
+
+// excludesHeaders reports whether a body is of a kind that cannot begin with a
+// line in the form of a header: XML, or base64.
+func (s *splitter) excludesHeaders(h header, body []byte) bool {
+	t := ParseType(h.get("Content-Type"))
+	isXML := s.inControl() || strings.HasSuffix(t.Name, "xml") || strings.HasPrefix(t.Name, "text/vnd.wap.")
+	return isXML && bytes.HasPrefix(bytes.TrimLeft(body, space), []byte("<")) ||
+		encodingName(h.get("Content-Transfer-Encoding")) == base64Name
 }
 
 // describedLater reports whether the first paragraph of what seems to be a body
@@ -90,24 +102,45 @@ func (s *splitter) skipToHeaders(raw []byte) (rest []byte, hasHeaders bool) {
 	if !blank(line) {
 		return raw, true
 	}
-	for rest = afterFirst; len(rest) > 0; {
-		line, _, next := cutLine(rest, s.cr)
-		if blank(line) {
-			rest = next
-			continue
-		}
-		if _, sure := parseField(line); !sure {
-			break
-		}
-		s.Forgive(KindPartHeaders, "a blank line precedes a part's headers")
-		return rest, true
+	rest, f := s.afterBlankLines(afterFirst)
+	if !f.known() {
+		return afterFirst, false
 	}
-	return afterFirst, false
+	s.Forgive(KindPartHeaders, "a blank line precedes a part's headers")
+	return rest, true
+}
+
+// afterBlankLines returns b from its first line that is not blank, and that
+// line as a field if it has the form of one.
+func (s *splitter) afterBlankLines(b []byte) ([]byte, Field) {
+	for len(b) > 0 {
+		line, _, rest := cutLine(b, s.cr)
+		if !blank(line) {
+			f, _ := parseField(line)
+			return b, f
+		}
+		b = rest
+	}
+	return b, Field{}
+}
+
+// resumes returns rest from where the headers go on after a blank line, if they
+// do: with a sender that doubles its line ends, or with a Content-Type that is
+// still owed.
+func (s *splitter) resumes(lines []headerLine, rest []byte, spaced bool) ([]byte, bool) {
+	isType := func(l headerLine) bool { return strings.EqualFold(l.Name, "Content-Type") }
+	if !spaced && slices.ContainsFunc(lines, isType) {
+		return nil, false
+	}
+	rest, f := s.afterBlankLines(rest)
+	return rest, isType(headerLine{Field: f}) || spaced && f.known() && strings.Contains(f.Name, "-")
 }
 
 // scanHeader appends to lines those of raw that have the form of a header. If
 // a blank line ends them, bodyAt is the offset after it; otherwise it is -1.
-func (s *splitter) scanHeader(raw []byte, indent int, lines []headerLine) (_ []headerLine, bodyAt int, _ error) {
+// If a blank line came before raw, spaced is set.
+func (s *splitter) scanHeader(raw []byte, spaced bool, lines []headerLine) (_ []headerLine, bodyAt int, _ error) {
+	indent := len(indentOf(raw))
 	inType, wasCR := false, false
 	for at := 0; at < len(raw); {
 		line, end, _ := cutLine(raw[at:], s.cr)
@@ -117,7 +150,13 @@ func (s *splitter) scanHeader(raw []byte, indent int, lines []headerLine) (_ []h
 		at += len(line) + len(end)
 		if blank(line) {
 			s.observeLineEnd(string(end))
-			return lines, at, nil
+			rest, ok := s.resumes(lines, raw[at:], spaced)
+			if !ok {
+				return lines, at, nil
+			}
+			s.Forgive(KindPartHeaders, "there is a blank line among a part's headers")
+			at = len(raw) - len(rest)
+			continue
 		}
 		l := headerLine{end: at}
 		l.Field, l.sure = parseField(line)
@@ -188,45 +227,3 @@ func (h header) plainText() bool {
 	name := ParseType(h.get("Content-Type")).Name
 	return name == "" || name == "text/plain"
 }
-
-// parseField reads "Name: value", and reports whether it is a known header.
-// The field is zero if line has another form.
-func parseField(line []byte) (f Field, known bool) {
-	name, _, ok := bytes.Cut(line, []byte(":"))
-	if !ok || !isToken(bytes.Trim(name, " \t")) {
-		return Field{}, false
-	}
-	text := string(line)
-	f = Field{Name: strings.Trim(text[:len(name)], " \t"), Value: strings.Trim(text[len(name)+1:], " \t")}
-	return f, f.known()
-}
-
-// known reports whether f is a header of MIME, HTTP or WAP push with which no
-// person would begin a text. "X-" alone is not enough: "X-ray: left arm".
-func (f Field) known() bool {
-	for _, prefix := range [...]string{"content-", "x-wap-", "x-rim-", "x-mms-", "x-oma-", "push-message-"} {
-		if len(f.Name) > len(prefix) && strings.EqualFold(f.Name[:len(prefix)], prefix) {
-			return true
-		}
-	}
-	switch strings.ToLower(f.Name) {
-	case "mime-version", "cache-control", "last-modified", "transfer-encoding", "user-agent", "etag", "pragma":
-		return true
-	case "date", "expires":
-		_, err := http.ParseTime(f.Value)
-		return err == nil
-	}
-	return false
-}
-
-func knownParam(name string) bool {
-	switch strings.ToLower(name) {
-	case "charset", "boundary", "start", "format":
-		return true
-	}
-	return false
-}
-
-// readsAsText reports whether the name of an unknown header is a plain word,
-// as at the start of a text. Extension headers have a hyphen.
-func readsAsText(name string) bool { return name != "" && !strings.Contains(name, "-") }

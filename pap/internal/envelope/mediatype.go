@@ -67,7 +67,7 @@ func (t Type) format(charset string) string {
 		params["charset"] = charset
 	}
 	for p, rest := cutParam(t.params); p.form != absent; p, rest = cutParam(rest) {
-		if name := strings.ToLower(p.name); params[name] == "" {
+		if name := strings.ToLower(p.name); name != "" && params[name] == "" {
 			params[name] = p.value
 		}
 	}
@@ -83,6 +83,12 @@ func cutParam(s string) (p param, rest string) {
 	rest = strings.TrimLeft(s, ";,"+space)
 	if rest == "" {
 		return param{}, ""
+	}
+	if rest[0] == '(' { // a comment, which few readers know
+		if _, after, ok := strings.Cut(rest, ")"); ok {
+			return param{form: mendable}, after
+		}
+		return param{form: unreadable}, ""
 	}
 	p.form = wellFormed
 	if strings.Trim(s[:len(s)-len(rest)], space) != ";" {

@@ -50,6 +50,9 @@ func appendStrings(b []byte, pieces ...string) []byte {
 
 // mendBody takes off what belongs to the envelope and not to the part.
 func (s *splitter) mendBody(h header, body []byte, open, end delimiter) ([]byte, error) {
+	if s.unclosed && blank(body) && len(s.done) == 1 && !s.Nested {
+		return nil, errors.New("it has neither content nor a closing boundary, so it may have been cut short")
+	}
 	if s.unclosed && !s.wasUTF16 {
 		if length, _ := strconv.Atoi(h.get("Content-Length")); length > len(body) {
 			return nil, errors.New("it has no closing boundary and is shorter than its Content-Length, so it was cut short")

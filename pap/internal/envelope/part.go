@@ -37,8 +37,7 @@ func (s *splitter) parsePart(r *textproto.MultipartReader, size int) (Part, erro
 		return p, err
 	}
 	if s.wasUTF16 && !isEncoded(encoding) {
-		p.Type.Name = cmp.Or(p.Type.Name, "text/plain")
-		p.setType(p.Type.format("utf-8"))
+		p.setCharset("utf-8")
 	}
 	p.Body, err = decode(raw, size, encoding)
 	return p, err
@@ -46,6 +45,11 @@ func (s *splitter) parsePart(r *textproto.MultipartReader, size int) (Part, erro
 
 func (p *Part) setType(contentType string) {
 	p.ContentType, p.Type = contentType, ParseType(contentType)
+}
+
+func (p *Part) setCharset(charset string) {
+	p.Type.Name = cmp.Or(p.Type.Name, "text/plain")
+	p.setType(p.Type.format(charset))
 }
 
 // sortFields separates the content type and the transfer headers from the rest.

@@ -1,9 +1,6 @@
 package envelope
 
-import (
-	"errors"
-	"fmt"
-)
+import "fmt"
 
 // A splitter walks through one body, and learns its sender's habits on the way.
 type splitter struct {
@@ -20,6 +17,7 @@ type splitter struct {
 	cr       bool // a CR alone ends a line
 	strict   bool // every line of the framing so far ended in CRLF
 	indented bool // delimiters are indented
+	runOn    bool // delimiters follow a part on its last line
 	cramped  bool // no blank line followed an earlier part's headers
 	skipped  bool // the part before was empty
 	unclosed bool // the last part runs to the end of the body
@@ -35,7 +33,7 @@ func (s *splitter) mend() error {
 	open := s.first
 	s.observe(open)
 	for count := 1; !open.closing; count++ {
-		if blank(s.body[open.end:]) {
+		if padding(s.body[open.end:]) {
 			s.Forgive(KindBoundary, "the last boundary lacks its closing dashes")
 			return nil
 		}
@@ -61,6 +59,7 @@ func (s *splitter) readPart(open delimiter) (delimiter, error) {
 		}
 	} else if end.before == "" {
 		s.Forgive(KindBoundary, "a boundary is not on a line of its own")
+		s.runOn = true
 	}
 	raw := s.body[open.end:max(open.end, end.start)]
 	if blank(raw) {
@@ -94,14 +93,4 @@ func (s *splitter) observeLineEnd(end string) {
 		s.strict = false
 		s.Forgive(KindLineEnds, "lines of the envelope do not end in CRLF")
 	}
-}
-
-// checkEpilogue refuses a body that goes on with more parts after its closing
-// boundary, since that boundary may have been a line of the content.
-func (s *splitter) checkEpilogue(closing delimiter) error {
-	d, ok := s.find(closing.end)
-	if ok && (!blank(s.body[closing.end:max(closing.end, d.start)]) || !blank(s.body[d.end:])) {
-		return errors.New("the boundary occurs again after the closing boundary, so it is not clear where the content ends")
-	}
-	return nil
 }
