@@ -1,6 +1,7 @@
 package translate
 
 import (
+	"cmp"
 	"slices"
 	"strconv"
 	"strings"
@@ -56,9 +57,9 @@ func statusOf(n wctp.Notification, result *wctp.Result, timestamp string) bus.St
 func WCTPSubject(op wctp.Operation) (string, bool) {
 	switch op := op.(type) {
 	case *wctp.StatusInfo:
-		return op.Header.ResponseToMessageID, true
+		return subjectOf(&op.Header), true
 	case *wctp.MessageReply:
-		return op.Header.ResponseToMessageID, true
+		return subjectOf(&op.Header), true
 	case *wctp.LookupResponse:
 		return op.ResponseToMessageID, true
 	case *wctp.DeviceLocationResponse:
@@ -66,6 +67,11 @@ func WCTPSubject(op wctp.Operation) (string, bool) {
 	default:
 		return "", false
 	}
+}
+
+// subjectOf allows for a header that repeats the message's id as its own.
+func subjectOf(h *wctp.ResponseHeader) string {
+	return cmp.Or(h.ResponseToMessageID, h.Control.MessageID)
 }
 
 // WCTPReceipt returns what a WCTP link says about m in an operation that has a
@@ -79,7 +85,11 @@ func (l *Link) WCTPReceipt(m *bus.Message, op wctp.Operation) (bus.Report, bool)
 		}
 		return l.statusReport(m, op.Notification, op.Failure, h.ResponseTimestamp, h.ResponseToMessageID+h.Control.MessageID), true
 	case *wctp.MessageReply:
-		return l.replyReport(m, op), !m.Kind.Question()
+		report := l.replyReport(m, op)
+		if h := &op.Header; h.ResponseTimestamp == "" && (h.Control.MessageID == "" || h.Control.MessageID == subjectOf(h)) {
+			report.Fingerprint = "" // nothing tells a repeat from the same words said again
+		}
+		return report, !m.Kind.Question()
 	case *wctp.LookupResponse:
 		var answer bus.Answer
 		if d := op.Data; d != nil {

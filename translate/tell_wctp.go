@@ -36,7 +36,7 @@ func notice(m *bus.Message, e *bus.Event, news bus.News, id string) wctp.Operati
 		control := controlOf(&m.Options, &m.Notify)
 		control.MessageID, control.TransactionID, control.SendResponsesToID = id, m.Sender.Transaction, m.Sender.ReplyTo
 		return &wctp.SubmitRequest{
-			SubmitTimestamp: cmp.Or(m.Sender.Timestamp, wctp.FormatTime(m.Accepted)),
+			SubmitTimestamp: restamp(m.Sender.Timestamp, m.Accepted),
 			Originator:      wctp.Originator{SenderID: m.Sender.Address, MiscInfo: m.Sender.Info},
 			Recipient:       wctp.Recipient{RecipientID: m.Recipients[0].Address, AuthorizationCode: m.Recipients[0].Authorization},
 			Control:         control, Payload: payloadOf(m.Content, true),
@@ -95,8 +95,8 @@ func clientMessage(m *bus.Message, e *bus.Event, news bus.News) wctp.ClientMessa
 		Originator:            wctp.Originator{SenderID: m.Recipients[d.Recipient].Address},
 		Recipient:             wctp.Recipient{RecipientID: cmp.Or(m.Sender.ReplyTo, m.Sender.Address)},
 	}
-	if e.Status != nil && e.Status.Timestamp != "" {
-		item.ResponseTimestamp = e.Status.Timestamp
+	if e.Status != nil {
+		item.ResponseTimestamp = restamp(e.Status.Timestamp, e.Time)
 	}
 	switch {
 	case news == bus.NewsQueued:

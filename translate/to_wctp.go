@@ -2,6 +2,7 @@ package translate
 
 import (
 	"cmp"
+	"unicode/utf8"
 
 	"github.com/pagebridge/pagebridge/bus"
 	"github.com/pagebridge/pagebridge/wctp"
@@ -33,7 +34,7 @@ func (l *Link) WCTPRequest(a Attempt) *wctp.Document {
 	m := a.Message
 	from, control := l.originator(m), l.control(a)
 	to := wctp.Recipient{RecipientID: a.Address, AuthorizationCode: m.Recipients[a.Delivery.Recipient].Authorization}
-	timestamp := cmp.Or(m.Sender.Timestamp, wctp.FormatTime(m.Accepted))
+	timestamp := restamp(m.Sender.Timestamp, m.Accepted)
 	payload := payloadOf(a.Content, l.takesPairs())
 	question := wctp.LookupControl{MessageID: a.ID, TransactionID: control.TransactionID, SendResponsesToID: l.ReturnTo}
 
@@ -76,7 +77,7 @@ func (l *Link) originator(m *bus.Message) wctp.Originator {
 func (l *Link) control(a Attempt) wctp.MessageControl {
 	m := a.Message
 	c := wctp.MessageControl{
-		MessageID: a.ID, TransactionID: m.Sender.Transaction, SendResponsesToID: l.ReturnTo,
+		MessageID: a.ID, TransactionID: transactionOf(m), SendResponsesToID: l.ReturnTo,
 		NoResponse: m.Options.NoReply, NotifyWhenQueued: m.Notify.Queued && l.Receipts,
 		NotifyWhenDelivered: l.wantsReceipt(m, a.Delivery),
 		NotifyWhenRead:      m.Notify.Read && l.Receipts && !a.Delivery.NoRead,
@@ -87,6 +88,18 @@ func (l *Link) control(a Attempt) wctp.MessageControl {
 		c.NoTruncation = !l.Truncate || a.Content.Body != nil
 	}
 	return c
+}
+
+// maxTransactionID is the length of a transactionID (D.4).
+const maxTransactionID = 32
+
+// transactionOf leaves out an id for which a peer could refuse the message. Its
+// sender loses nothing, as responses take the id from the stored message.
+func transactionOf(m *bus.Message) string {
+	if utf8.RuneCountInString(m.Sender.Transaction) > maxTransactionID {
+		return ""
+	}
+	return m.Sender.Transaction
 }
 
 func response(r *bus.Response, payload wctp.Payload, h wctp.ResponseHeader) wctp.Operation {

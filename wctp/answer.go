@@ -25,7 +25,7 @@ func (e *Error) Error() string { return "wctp: " + e.Text + " (" + strconv.Itoa(
 // Answer returns the refusal that is due to the sender of the document.
 func (e *Error) Answer() *Document {
 	request := Document{Version: e.Version, VersionName: e.VersionName}
-	return request.Answer(FailureResponse(e.Operation, Failure(e.Code, e.Text)))
+	return request.Answer(failureResponse(e.Operation, Failure(e.Code, e.Text)))
 }
 
 // Answer returns a document that holds op, in the version and spelling of d.
@@ -48,7 +48,7 @@ func (d *Document) Refuse(code Code, cause string) *Document {
 	if d.Operation != nil {
 		request = d.Operation.Name()
 	}
-	response := FailureResponse(request, Failure(code, cause))
+	response := failureResponse(request, Failure(code, cause))
 	if query, ok := d.Operation.(*VersionQuery); ok {
 		versions := response.(*VersionResponse)
 		versions.Inquirer, versions.DateTimeOfReq = query.Inquirer, query.DateTime
@@ -56,9 +56,9 @@ func (d *Document) Refuse(code Code, cause string) *Document {
 	return d.Answer(response)
 }
 
-// FailureResponse wraps a failure in the response that is due to the named
+// failureResponse wraps a failure in the response that is due to the named
 // request operation. For an unknown name that is a [Confirmation].
-func FailureResponse(request string, failure Result) Operation {
+func failureResponse(request string, failure Result) Operation {
 	failure.OK = false
 	switch request {
 	case "wctp-SendMsgMulti":

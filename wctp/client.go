@@ -71,8 +71,8 @@ func (e *AnswerError) Error() string {
 func (e *AnswerError) Is(target error) bool { return errors.Is(e.Cause, target) }
 
 // Do posts a request and returns the answer: the response that is due to it, or
-// a [Confirmation], which some servers give to anything. A WCTP failure is an
-// answer and not an error; see [Document.Result].
+// a [Confirmation] or a [SubmitClientResponse], which some servers give in its
+// place. A WCTP failure is an answer and not an error; see [Document.Result].
 //
 // The error is an [*Error] if the request could not be written, a
 // [*StatusError], an [*AnswerError], or else that of the connection.
@@ -127,8 +127,9 @@ func (c *Client) readAnswer(resp *http.Response, request Operation) (*Document, 
 	if err != nil {
 		return nil, &AnswerError{err}
 	}
-	got, due := answer.Operation.Name(), FailureResponse(request.Name(), Result{}).Name()
-	if _, confirms := answer.Operation.(*Confirmation); !confirms && got != due {
+	got, due := answer.Operation.Name(), failureResponse(request.Name(), Result{}).Name()
+	confirms := got == "wctp-Confirmation" || got == "wctp-SubmitClientResponse" && due == "wctp-Confirmation"
+	if !confirms && got != due {
 		return nil, &AnswerError{fmt.Errorf("it is a %s, not a %s", got, due)}
 	}
 	return answer, nil

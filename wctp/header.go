@@ -82,7 +82,8 @@ const (
 // it is always the latter.
 //
 // Text and Body are for people. They are cut to the 128 and 254 characters of
-// Appendix D when written, and filled in from Code if they are empty.
+// Appendix D when written, and filled in from Code if they are empty. A failure
+// that has no number for a code is read as 999.
 type Result struct {
 	OK   bool // wctp-Success; the code does not tell, as 9xx may be either
 	Code Code

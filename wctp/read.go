@@ -1,6 +1,7 @@
 package wctp
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"maps"
@@ -48,7 +49,7 @@ type reader struct {
 	doc     Document
 	name    string        // of the operation, once known
 	future  bool          // the version is later than those known here
-	damaged map[int]error // the messages of a poll that were not XML, by position
+	damaged map[int]error // the messages of a batch that were not XML, by position
 }
 
 // operations has the reader of each operation.
@@ -77,12 +78,12 @@ var operations = map[string]func(*reader, *xmldoc.Element) Operation{
 var operationNames = slices.Sorted(maps.Keys(operations))
 
 func (r *reader) read(body []byte, contentType string) error {
-	body, inForm, err := unwrapForm(body)
+	body, inForm, err := unwrapForm(body, contentType)
 	if err != nil {
 		return err
 	}
 	r.tree, err = xmldoc.Parse(body, r.parsing)
-	if err != nil && r.salvagePoll(body) {
+	if err != nil && r.salvage(body) {
 		err = nil
 	}
 	if inForm || isFormType(contentType) {
@@ -152,12 +153,12 @@ func (r *reader) refusal(err error) *Error {
 	return refusal
 }
 
-// item reads one message of a batch, and keeps its failure from the others.
-func (r *reader) item(e *xmldoc.Element, read func()) *Error {
-	err := r.tree.Try(func() {
+// item reads message i of a batch, and keeps its failure from the others.
+func (r *reader) item(i int, e *xmldoc.Element, read func()) *Error {
+	err := cmp.Or(r.damaged[i], r.tree.Try(func() {
 		read()
 		refuseMisplaced(e)
-	})
+	}))
 	if err == nil {
 		return nil
 	}

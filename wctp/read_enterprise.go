@@ -17,7 +17,11 @@ func (r *reader) submitRequest(e *xmldoc.Element) Operation {
 }
 
 func (r *reader) confirmation(e *xmldoc.Element) Operation {
-	return &Confirmation{Result: readResult(e.RequiredChild("wctp-Success", "wctp-Failure"))}
+	result := e.RequiredChild("wctp-Success", "wctp-Failure", "wctp-ClientSuccess")
+	if result.Is("wctp-ClientSuccess") {
+		result.Note(xmldoc.KindMisplaced, "taken for wctp-Success")
+	}
+	return &Confirmation{Result: readResult(result)}
 }
 
 func (r *reader) sendMsgMulti(e *xmldoc.Element) Operation {
@@ -56,7 +60,7 @@ func (r *reader) sendMsgMultiResponse(e *xmldoc.Element) Operation {
 	for _, failed := range e.All("wctp-FailedRecipient") {
 		op.FailedRecipients = append(op.FailedRecipients, FailedRecipient{
 			RecipientID: failed.RequiredAttr("recipientID"),
-			Code:        readCode(failed, "errorCode"),
+			Code:        errorCode(failed),
 			Text:        failed.Attr("errorText"),
 		})
 	}
@@ -65,14 +69,14 @@ func (r *reader) sendMsgMultiResponse(e *xmldoc.Element) Operation {
 
 func (r *reader) messageReply(e *xmldoc.Element) Operation {
 	e.Order("wctp-ResponseHeader", "wctp-Payload")
-	op := &MessageReply{Header: readResponseHeader(e), MCRReply: r.mcrReply(e)}
+	op := &MessageReply{Header: readResponseHeader(e, readMessageControl), MCRReply: r.mcrReply(e)}
 	op.Payload = r.payload(e, op.Header.Control.Preformatted)
 	return op
 }
 
 func (r *reader) statusInfo(e *xmldoc.Element) Operation {
 	e.Order("wctp-ResponseHeader", "wctp-Notification", "wctp-Failure")
-	op := &StatusInfo{Header: readResponseHeader(e)}
+	op := &StatusInfo{Header: readResponseHeader(e, r.statusControl)}
 	op.Notification, op.Failure = readStatus(e)
 	return op
 }

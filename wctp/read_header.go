@@ -53,6 +53,15 @@ func readMessageControl(header *xmldoc.Element) MessageControl {
 	return readControl(e)
 }
 
+// statusControl reads the control of a status. Nothing in it is worth losing the
+// status for, so what cannot be read keeps its default.
+func (r *reader) statusControl(header *xmldoc.Element) (control MessageControl) {
+	if err := r.tree.Try(func() { control = readMessageControl(header) }); err != nil {
+		header.Note(xmldoc.KindValue, "what cannot be read of wctp-MessageControl is ignored")
+	}
+	return control
+}
+
 // readPriority takes an unknown priority as normal, since a page sent at the
 // wrong priority is better than one refused.
 func readPriority(e *xmldoc.Element) Priority {
@@ -67,7 +76,7 @@ func readPriority(e *xmldoc.Element) Priority {
 	return PriorityNormal
 }
 
-func readResponseHeader(operation *xmldoc.Element) ResponseHeader {
+func readResponseHeader(operation *xmldoc.Element, control func(header *xmldoc.Element) MessageControl) ResponseHeader {
 	e := operation.RequiredChild("wctp-ResponseHeader")
 	e.Order("wctp-Originator", "wctp-MessageControl", "wctp-Recipient")
 	return ResponseHeader{
@@ -76,7 +85,7 @@ func readResponseHeader(operation *xmldoc.Element) ResponseHeader {
 		RespondingToTimestamp: verbatim(e, "respondingToTimestamp"),
 		OnBehalfOfRecipientID: e.Attr("onBehalfOfRecipientID"),
 		Originator:            readOriginator(e),
-		Control:               readMessageControl(e),
+		Control:               control(e),
 		Recipient:             readAddressee(e),
 	}
 }

@@ -105,6 +105,27 @@ func TestSamples(t *testing.T) {
 	}
 }
 
+// upload returns a multipart form with the boundary b.
+func upload(fields ...string) string {
+	const start = "--b\r\nContent-Disposition: form-data; name=\"f\"\r\n\r\n"
+	return start + strings.Join(fields, "\r\n"+start) + "\r\n--b--\r\n"
+}
+
+func TestAmbiguousUploadIsRefused(t *testing.T) {
+	plain := sample(t, "submit")
+	for body, cause := range map[string]string{upload(plain, plain): "more than one field", upload(plain)[:200]: "cannot be read"} {
+		_, err := wctp.Read([]byte(body), wctp.ReadOptions{ContentType: "multipart/form-data; boundary=b"})
+		refusal(t, err, 301, cause)
+	}
+}
+
+func TestPollIntervalIsAtMostAnHour(t *testing.T) {
+	doc := read(t, edited(t, "poll-response", `Interval="5"`, `Interval="60000"`))
+	if got := doc.Operation.(*wctp.PollResponse).MinNextPollInterval; got != time.Hour || kinds(doc) != "value" {
+		t.Errorf("got %s with %v", got, doc.Deviations)
+	}
+}
+
 func TestForgiven(t *testing.T) {
 	plain := sample(t, "submit")
 	for name, tt := range map[string]struct {
@@ -114,6 +135,9 @@ func TestForgiven(t *testing.T) {
 		"raw XML called a form":    {edited(t, "submit", pageText, "K+ 5%25"), "application/x-www-form-urlencoded", "form", "K+ 5%25"},
 		"encoded without a name":   {url.QueryEscape(plain), "", "form", pageText},
 		"encoded with %20 and +":   {"xml=" + url.PathEscape(plain), "", "form", pageText},
+		"raw among other fields":   {"v=1&xml=" + plain + "&go=Send", "", "form", pageText},
+		"encoded as a name":        {url.QueryEscape(plain) + "=", "", "form", pageText},
+		"uploaded":                 {upload("Send", plain), "multipart/form-data; boundary=b", "form", pageText},
 		"charset in the header":    {edited(t, "submit", pageText, "5 \xb5g"), `text/xml;;Charset="ISO-8859-1"`, "", "5 µg"},
 		"no wctp-Payload":          {edited(t, "submit", "<wctp-Payload>", "", "</wctp-Payload>", ""), "", "missing", pageText},
 		"no wctp-Alphanumeric":     {edited(t, "submit", "<wctp-Alphanumeric>", "", "</wctp-Alphanumeric>", ""), "", "missing", pageText},
@@ -162,6 +186,7 @@ func TestRefused(t *testing.T) {
 		"bad base64":         {edited(t, "submit-binary", "AAEC", "AA!C"), 302, "base64"},
 		"no byte":            {edited(t, "submit-binary-standard", "&#x80;", "&#x100;"), 302, "above 255"},
 		"success that fails": {edited(t, "success-padded", "200 ", "403"), 302, "opposite"},
+		"success in doubt":   {edited(t, "success-padded", "200 ", "-1"), 302, "must be a number"},
 		"unlabelled Latin-1": {edited(t, "submit", pageText, "5 \xb5g"), 301, "not valid UTF-8"},
 		"too deep":           {strings.Repeat("<a>", 40), 301, "nested"},
 	} {

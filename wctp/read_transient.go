@@ -47,9 +47,9 @@ func (r *reader) clientQuery(e *xmldoc.Element) Operation {
 func (r *reader) clientQueryResponse(e *xmldoc.Element) Operation {
 	messages, failure := readBatch(e, "wctp-ClientMessage")
 	op := &ClientQueryResponse{MinNextPollInterval: pollInterval(e), Failure: failure}
-	for _, m := range messages {
+	for i, m := range messages {
 		var message ClientMessage
-		if err := r.item(m, func() { message = r.clientMessage(m) }); err != nil {
+		if err := r.item(i, m, func() { message = r.clientMessage(m) }); err != nil {
 			message = ClientMessage{Err: err}
 		}
 		op.Messages = append(op.Messages, message)
@@ -57,18 +57,27 @@ func (r *reader) clientQueryResponse(e *xmldoc.Element) Operation {
 	return op
 }
 
+// clientMessage also takes the elements that a host would get, as the Use Case
+// Companion has them (10.1).
 func (r *reader) clientMessage(wrapper *xmldoc.Element) ClientMessage {
-	e := wrapper.RequiredChild("wctp-ClientStatusInfo", "wctp-ClientMessageReply")
+	e := wrapper.RequiredChild("wctp-ClientStatusInfo", "wctp-ClientMessageReply", "wctp-StatusInfo", "wctp-MessageReply")
+	if e.Is("wctp-StatusInfo") || e.Is("wctp-MessageReply") {
+		e.Note(xmldoc.KindMisplaced, "taken for a transient client's")
+	}
 	e.Order("wctp-ClientResponseHeader", "wctp-Payload", "wctp-Notification", "wctp-Failure")
-	header := expectedChild(e, "wctp-ClientResponseHeader")
+	header := expectedChild(e, "wctp-ClientResponseHeader", "wctp-ResponseHeader")
 	header.Order("wctp-Originator", "wctp-Recipient")
+	if control := header.Child("wctp-MessageControl"); control != nil {
+		control.Note(xmldoc.KindMisplaced, "ignored")
+		control.Ignore()
+	}
 	message := ClientMessage{
 		ResponseTimestamp:     verbatim(header, "responseTimestamp"),
 		RespondingToTimestamp: verbatim(header, "respondingToTimestamp"),
 		Originator:            readOriginator(header),
 		Recipient:             readAddressee(header),
 	}
-	if e.Is("wctp-ClientMessageReply") {
+	if e.Is("wctp-ClientMessageReply") || e.Is("wctp-MessageReply") {
 		message.MCRReply, message.Reply = r.mcrReply(e), r.payload(e, false)
 	} else {
 		message.Notification, message.Failure = readStatus(e)

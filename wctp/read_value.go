@@ -3,7 +3,6 @@ package wctp
 import (
 	"regexp"
 	"strconv"
-	"strings"
 	"time"
 	"unicode/utf8"
 
@@ -71,12 +70,18 @@ func advisoryInt(e *xmldoc.Element, name string) *int {
 	return new(int(n))
 }
 
-// pollInterval reads minNextPollInterval (5.1.1).
+// pollInterval reads minNextPollInterval (5.1.1). It is held to the hour of D.18,
+// so that one wrong number cannot stop the polling for days.
 func pollInterval(e *xmldoc.Element) time.Duration {
-	if seconds := advisoryInt(e, "minNextPollInterval"); seconds != nil {
-		return time.Duration(*seconds) * time.Second
+	seconds := advisoryInt(e, "minNextPollInterval")
+	if seconds == nil {
+		return 0
 	}
-	return 0
+	interval := time.Duration(*seconds) * time.Second
+	if interval > maxPollInterval {
+		e.Note(xmldoc.KindValue, "minNextPollInterval is over an hour, and is taken as one")
+	}
+	return min(interval, maxPollInterval)
 }
 
 func optionalBool(e *xmldoc.Element, name string) *bool {
@@ -106,56 +111,4 @@ func deliveryTime(e *xmldoc.Element, name string) time.Time {
 		}
 	}
 	return e.Time(name, layoutSeconds)
-}
-
-// readResult reads a wctp-Success, wctp-ClientSuccess or wctp-Failure that stands
-// where it could have been its opposite.
-func readResult(e *xmldoc.Element) Result {
-	var result Result
-	switch {
-	case e == nil:
-		return result
-	case e.Name == "wctp-Failure":
-		result = *readFailure(e)
-	default:
-		result = Result{OK: true, Code: CodeOK, Text: e.Attr("successText"), Body: remark(e)}
-		if expected(e, "successCode") != "" {
-			result.Code = readCode(e, "successCode")
-		}
-	}
-	if result.contradictory() {
-		e.Failf("%s has the code %d, which means the opposite", e.Name, result.Code)
-	}
-	return result
-}
-
-func (r Result) contradictory() bool {
-	class := r.Code.Class()
-	return class != ClassUnknown && class != ClassExperimental && r.OK != r.Code.Success()
-}
-
-func readFailure(e *xmldoc.Element) *Result {
-	if e == nil {
-		return nil
-	}
-	return &Result{Code: readCode(e, "errorCode"), Text: e.Attr("errorText"), Body: remark(e)}
-}
-
-func readCode(e *xmldoc.Element, name string) Code {
-	n, err := strconv.Atoi(e.RequiredAttr(name))
-	if err != nil || n < 1 || n > maxCode {
-		e.Failf("%s of %s must be a number from 1 to %d", name, e.Name, maxCode)
-		return 0
-	}
-	return Code(n)
-}
-
-// remark returns the text of a result. It has no defined meaning and may quote
-// the request (2.4.3), so markup in it is dropped rather than refused.
-func remark(e *xmldoc.Element) string {
-	if len(e.Children) > 0 {
-		e.Note(xmldoc.KindUnknownElement, "markup in the text")
-		e.Prune(func(*xmldoc.Element) bool { return true })
-	}
-	return strings.TrimSpace(e.Content())
 }

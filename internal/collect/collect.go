@@ -5,8 +5,8 @@
 //
 // A polled message is acknowledged only once it is stored, or known to be of no
 // use. An acknowledgement that is lost makes the carrier offer the message
-// again. The store knows a repeated receipt, and a device's message that has both
-// an id and a time; any other is passed on twice rather than never.
+// again. The store knows a repeated status, a reply that has an id or a time, and
+// a device's message that has both; any other is passed on twice rather than never.
 package collect
 
 import (
@@ -84,6 +84,9 @@ func (c *Collector) Poll(ctx context.Context, name string) queue.Result {
 	}
 	if trouble != nil {
 		st.batch = max(1, st.batch/4) // the answer may have been too large
+		if trouble.Doubt {
+			st.received = nil // the answer that was lost may have given their numbers to new messages
+		}
 		return trouble.Result()
 	}
 	received := c.take(ctx, l, messages)

@@ -72,6 +72,7 @@ func (in *Intake) Answering(ctx context.Context, m *bus.Message) (account string
 		}
 	}
 	m.Response.To, m.Response.Known = cmp.Or(from.Reference, m.Response.To), true
+	m.Response.Timestamp = cmp.Or(from.Timestamp, m.Response.Timestamp) // as the link spelled it
 	m.Recipients[0].To, m.Recipients[0].Link = cmp.Or(from.ReplyTo, from.Address), from.Link
 	return original.Account, nil
 }
@@ -85,7 +86,7 @@ func (in *Intake) replier(ctx context.Context, m *bus.Message, ticket bus.Ticket
 	history, err := in.Store.History(ctx, d)
 	for _, e := range history {
 		if e.Reply != nil && e.Reply.Number == ticket.Number {
-			return bus.Sender{Reference: e.Reply.Reference, Address: cmp.Or(e.Reply.From, d.To), Link: e.Delivery.Link}, nil
+			return bus.Sender{Reference: e.Reply.Reference, Timestamp: e.Status.Timestamp, Address: cmp.Or(e.Reply.From, d.To), Link: e.Delivery.Link}, nil
 		}
 	}
 	return bus.Sender{}, cmp.Or(err, bus.ErrNotFound)

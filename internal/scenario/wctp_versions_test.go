@@ -25,7 +25,7 @@ func (d wctpDialogue) says(op wctp.Operation) wctp.Operation {
 	}
 	answer := d.answered(wctp.CodeOK, d.As("", "").RawWCTP(body))
 	gt.Equal(d.t, "the version of the answer to "+op.Name(), answer.VersionName, d.spelling)
-	gt.Equal(d.t, "the answer to "+op.Name(), answer.Operation.Name(), wctp.FailureResponse(op.Name(), wctp.Result{}).Name())
+	gt.Equal(d.t, "the answer to "+op.Name(), answer.Operation.Name(), (&wctp.Document{Operation: op}).Refuse(wctp.CodeInternalError, "").Operation.Name())
 	return answer.Operation
 }
 

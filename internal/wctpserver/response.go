@@ -14,7 +14,8 @@ import (
 // response takes a MessageReply or a StatusInfo. The id that it answers says
 // whether it is a link's, about a page, or an account's, about what a device wrote.
 func (q *request) response(ctx context.Context, h *wctp.ResponseHeader) *wctp.Document {
-	if ticket, ok := q.Intake.Store.Redeem(h.ResponseToMessageID); ok && !ticket.ToAccount {
+	subject, _ := translate.WCTPSubject(q.doc.Operation)
+	if ticket, ok := q.Intake.Store.Redeem(subject); ok && !ticket.ToAccount {
 		return q.receipt(ctx)
 	}
 	m, account := translate.FromWCTP(q.doc), q.sender(h.Originator)
