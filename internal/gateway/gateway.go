@@ -17,6 +17,7 @@ import (
 
 	"github.com/pagebridge/pagebridge/bus"
 	"github.com/pagebridge/pagebridge/internal/admin"
+	"github.com/pagebridge/pagebridge/internal/admin/index"
 	"github.com/pagebridge/pagebridge/internal/collect"
 	"github.com/pagebridge/pagebridge/internal/config"
 	"github.com/pagebridge/pagebridge/internal/dispatch"
@@ -43,6 +44,7 @@ type Gateway struct {
 	public     *httpd.Server
 	publicURL  string
 	admin      *admin.Server // nil without admin_listen
+	index      *index.Index  // likewise
 	adminURL   string
 
 	// undo holds the way to stop each part, in the order in which they started.
@@ -132,9 +134,11 @@ func (g *Gateway) startWork(ctx context.Context, cfg *config.Config) error {
 	g.setup.Store(setup.New(cfg, g.env, nil))
 	g.intake = &intake.Intake{Store: g.store, Setup: &g.setup}
 	collector := &collect.Collector{Intake: g.intake, Log: g.log}
-	g.dispatcher = dispatch.New(dispatch.Options{
-		Store: g.store, Setup: &g.setup, Log: g.log, Shared: !g.nats.Embedded(), Collect: collector.Poll,
-	})
+	opts := dispatch.Options{Store: g.store, Setup: &g.setup, Log: g.log, Shared: !g.nats.Embedded(), Collect: collector.Poll}
+	if g.index != nil {
+		opts.Followed = g.index.Follow
+	}
+	g.dispatcher = dispatch.New(opts)
 	g.metrics.Watch(g.store, g.dispatcher, &g.setup)
 
 	var leader sync.WaitGroup

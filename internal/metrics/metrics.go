@@ -22,7 +22,7 @@ const namespace = "pagebridge"
 type Metrics struct {
 	Registry *prometheus.Registry
 
-	accepted, refused, outcomes, attempts, retries, notices, deviations *prometheus.CounterVec
+	accepted, refused, outcomes, late, attempts, retries, notices, deviations *prometheus.CounterVec
 
 	latency *prometheus.HistogramVec
 }
@@ -40,6 +40,7 @@ func New() *Metrics {
 		accepted:   counter("accepted_total", "Recipients of the messages that were accepted.", "link", "account"),
 		refused:    counter("refused_total", "Requests that were refused, by the code that the sender got.", "account", "protocol", "code"),
 		outcomes:   counter("outcomes_total", "Recipients that reached a final state.", "link", "account", "state", "confirmed"),
+		late:       counter("late_failures_total", "Recipients for whom a link reported a failure after the outcome delivered.", "link", "account"),
 		attempts:   counter("attempts_total", "Requests that carried a message to a link.", "link", "account"),
 		retries:    counter("retries_total", "Attempts that the link put off or did not answer.", "link", "account"),
 		notices:    counter("notifications_total", "Notifications by result; a failing one counts once.", "account", "channel", "result"),
@@ -65,6 +66,9 @@ func (x *Metrics) Written(m *bus.Message, e *bus.Event) {
 		x.notices.WithLabelValues(d.Account, string(e.Notice.Channel), string(e.Result)).Inc()
 	case e.Verdict == bus.VerdictTrouble || e.Verdict == bus.VerdictDeferred:
 		x.retries.WithLabelValues(d.Link, d.Account).Inc()
+	}
+	if e.Failure != nil {
+		x.late.WithLabelValues(d.Link, d.Account).Inc()
 	}
 	if !slices.Contains(e.News, bus.NewsOutcome) {
 		return

@@ -121,6 +121,6 @@ func (c *Client) do(ctx context.Context, method, path string, body []byte) (io.R
 	if refusal := (&Error{Status: response.StatusCode}); json.Unmarshal(text, refusal) == nil && refusal.Text != "" {
 		return nil, refusal
 	}
-	line, _, _ := strings.Cut(string(text), "\n")
+	line, _, _ := strings.Cut(strings.TrimSpace(string(text)), "\n")
 	return nil, fmt.Errorf("HTTP %d from %s: %.200s", response.StatusCode, c.URL, line)
 }

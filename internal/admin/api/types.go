@@ -9,6 +9,8 @@ package api
 
 import (
 	_ "embed"
+	"strconv"
+	"strings"
 	"time"
 
 	"github.com/pagebridge/pagebridge/bus"
@@ -62,6 +64,9 @@ func (d *Delivery) Standing() string {
 		return string(d.State)
 	}
 }
+
+// TimelinesPerPage is the most that a [Message] holds.
+const TimelinesPerPage = 25
 
 // Message is a message with the timelines of some of its recipients.
 type Message struct {
@@ -136,6 +141,18 @@ type Code struct {
 	Code    int    `json:"code,omitempty"`
 	Word    string `json:"word,omitempty"`
 	Meaning string `json:"meaning,omitempty"`
+}
+
+// String gives the code and the word, as in "1000 delivered". A nil Code gives "".
+func (c *Code) String() string {
+	switch {
+	case c == nil:
+		return ""
+	case c.Code == 0:
+		return c.Word
+	default:
+		return strings.TrimSpace(strconv.Itoa(c.Code) + " " + c.Word)
+	}
 }
 
 // Selection names the recipients that an action is for. If it names none, the

@@ -1,13 +1,15 @@
 // Package cli holds the commands that operate a running gateway.
+//
+// # Failure rules
+//
+// An action exits with 0 only if it was done for every recipient that it
+// concerned, and with 3 if nobody can tell whether it was. An id that could mean
+// two messages is never acted on.
 package cli
 
 import (
-	"cmp"
-	"fmt"
+	"errors"
 	"net/http"
-	"os"
-	"strings"
-	"time"
 
 	"github.com/spf13/cobra"
 
@@ -16,22 +18,36 @@ import (
 
 // Commands returns the operators' commands.
 func Commands() []*cobra.Command {
-	var admin string
-	cmd := &cobra.Command{
-		Use:     "health",
-		Short:   "Exit with 0 if a gateway is ready for messages",
-		Example: "  bridge health --admin http://127.0.0.1:8081",
-		Args:    cobra.NoArgs,
-		RunE: func(cmd *cobra.Command, _ []string) error {
-			url := strings.TrimRight(cmp.Or(admin, os.Getenv("BRIDGE_ADMIN"), "http://127.0.0.1:8081"), "/")
-			client := api.Client{URL: url, HTTP: &http.Client{Timeout: 5 * time.Second}}
-			if err := client.Ready(cmd.Context()); err != nil {
-				return err
-			}
-			_, err := fmt.Fprintln(cmd.OutOrStdout(), "ready")
-			return err
-		},
+	return []*cobra.Command{
+		messagesCommand(), showCommand(), cancelCommand(), retryCommand(),
+		linksCommand(), pauseCommand(), resumeCommand(), healthCommand(),
 	}
-	cmd.Flags().StringVar(&admin, "admin", "", "the `URL` of the gateway's admin_listen")
-	return []*cobra.Command{cmd}
+}
+
+// The exit codes besides 0, and the 1 of any other error.
+const (
+	exitUsage   = 2
+	exitUnknown = 3
+)
+
+// exitError is an error that chooses the exit code.
+type exitError struct {
+	error
+	code int
+}
+
+func (e exitError) ExitCode() int { return e.code }
+func (e exitError) Unwrap() error { return e.error }
+
+// explain adds to the gateway's refusal what the user of a command can do about it.
+func explain(err error) error {
+	refusal, ok := errors.AsType[*api.Error](err)
+	switch {
+	case ok && refusal.Status == http.StatusBadRequest:
+		return exitError{err, exitUsage}
+	case ok && refusal.Status == http.StatusUnauthorized:
+		return errors.New(refusal.Text + "; set " + tokenVariable + ", or give --token-file")
+	default:
+		return err
+	}
 }

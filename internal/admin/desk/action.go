@@ -33,8 +33,11 @@ func (k *Desk) Cancel(ctx context.Context, id string, s api.Selection) (*api.Res
 	results, v := &api.Results{}, k.view()
 	for _, c := range cancellations {
 		summary := v.describe(m, c.Delivery) // c.Reason may hold the link's own words
-		if !c.Cancelled {
+		switch {
+		case !c.Cancelled:
 			summary = "Too late to cancel: " + summary
+		case c.Delivery.State != bus.Cancelled: // its outcome came first, and stands
+			summary = "Cancelled by the link"
 		}
 		results.Results = append(results.Results, result(&c.Delivery, c.Cancelled, summary))
 	}

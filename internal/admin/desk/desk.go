@@ -1,9 +1,9 @@
 // Package desk is what an operator can see and do. The API and the console are
 // two faces of it, so they cannot differ in what they hide or allow.
 //
-// Nothing leaves the desk but the types of package api, filled in field by field.
-// They hold no secret, and without show_text no page, no reply and none of a
-// peer's own words, which may quote either.
+// Nothing leaves the desk but counts and the types of package api, filled in field
+// by field. They hold no secret, and without show_text no page, no reply and none
+// of a peer's own words, which may quote either.
 //
 // # Failure rules
 //
@@ -41,14 +41,6 @@ type Desk struct {
 	Log        *slog.Logger
 }
 
-// Ready returns nil if the store answers, and takes new messages.
-func (k *Desk) Ready(ctx context.Context) error {
-	if _, err := k.Store.Size(ctx); err != nil { // Room alone may go by an earlier answer
-		return err
-	}
-	return k.Store.Room(ctx)
-}
-
 // Explain returns what an operator is told of an error.
 func Explain(err error) *api.Error {
 	if refusal, ok := errors.AsType[*api.Error](err); ok {
@@ -56,6 +48,9 @@ func Explain(err error) *api.Error {
 	}
 	if errors.Is(err, bus.ErrNotFound) {
 		return api.Errorf(http.StatusNotFound, "no such message is stored; it may be past its retention")
+	}
+	if errors.Is(err, bus.ErrFull) {
+		return api.Errorf(http.StatusServiceUnavailable, "the store is full")
 	}
 	return api.Errorf(http.StatusServiceUnavailable, "the store failed: %v", err)
 }
@@ -73,7 +68,10 @@ func each[In, Out any](ctx context.Context, list []In, do func(context.Context, 
 			return err
 		})
 	}
-	return results, g.Wait()
+	if err := g.Wait(); err != nil {
+		return nil, err
+	}
+	return results, nil
 }
 
 func checkRecipient(m *bus.Message, i int) error {
@@ -82,3 +80,6 @@ func checkRecipient(m *bus.Message, i int) error {
 	}
 	return nil
 }
+
+// Full reports whether the store refuses new messages for want of room.
+func (k *Desk) Full(ctx context.Context) bool { return errors.Is(k.Store.Room(ctx), bus.ErrFull) }

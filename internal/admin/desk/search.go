@@ -60,7 +60,9 @@ func take(hits iter.Seq[index.Hit], n int) (first []index.Hit, more bool) {
 func (k *Desk) load(ctx context.Context, hit index.Hit) ([]api.Delivery, error) {
 	m, d, err := k.Store.At(ctx, hit.Seq, hit.Recipient)
 	if errors.Is(err, bus.ErrNotFound) || err == nil && m.Seq != hit.Message {
-		k.Index.Forget(hit.Place)
+		if err == nil || k.Store.Gone(ctx, hit.Seq, hit.Recipient) {
+			k.Index.Forget(hit.Place)
+		}
 		return nil, nil
 	}
 	if err != nil {
@@ -72,7 +74,7 @@ func (k *Desk) load(ctx context.Context, hit index.Hit) ([]api.Delivery, error) 
 func cursor(p index.Place) string { return fmt.Sprintf("%d-%d", p.Message, p.Recipient) }
 
 func (k *Desk) compile(ctx context.Context, q api.Query) (query index.Query, err error) {
-	query = index.Query{ID: q.ID, Account: q.Account, Link: q.Link, Recipient: recipientMatcher(q.Recipient)}
+	query = index.Query{ID: q.ID, Reference: q.Reference, Account: q.Account, Link: q.Link, Recipient: recipientMatcher(q.Recipient)}
 	switch q.State {
 	case api.StateFailed:
 		query.Failed = true
@@ -87,8 +89,8 @@ func (k *Desk) compile(ctx context.Context, q api.Query) (query index.Query, err
 			return query, api.Errorf(http.StatusBadRequest, "the cursor is not the next of an earlier page")
 		}
 	}
-	if q.ID != "" {
-		query.Also, err = k.resolve(ctx, q.ID, q.Account)
+	if text := cmp.Or(q.ID, q.Reference); text != "" {
+		query.Also, err = k.resolve(ctx, text, q.Account)
 	}
 	return query, err
 }
@@ -111,7 +113,8 @@ func recipientMatcher(text string) func(string) bool {
 var numberMarks = strings.NewReplacer("+", "", "-", "", ".", "", "(", "", ")", "", " ", "")
 
 // resolve asks the store itself for what an id names: a message, a ticket, or
-// the push-id of an account. These are found even while the index is incomplete.
+// the push-id of an account. The index learns them, so that they are found even
+// while it is incomplete.
 func (k *Desk) resolve(ctx context.Context, text, account string) (map[index.Place]bool, error) {
 	type candidate struct {
 		id         bus.ID
@@ -151,13 +154,9 @@ func (k *Desk) resolve(ctx context.Context, text, account string) (map[index.Pla
 
 // deliveries reads the present state of some recipients of m.
 func (k *Desk) deliveries(ctx context.Context, m *bus.Message, recipients []int) ([]bus.Delivery, error) {
-	deliveries, err := each(ctx, recipients, func(ctx context.Context, i int) (bus.Delivery, error) {
+	return each(ctx, recipients, func(ctx context.Context, i int) (bus.Delivery, error) {
 		return k.Store.Delivery(ctx, m, i)
 	})
-	if err != nil {
-		return nil, err
-	}
-	return deliveries, nil
 }
 
 func unlessNotFound(err error) error {
@@ -165,4 +164,16 @@ func unlessNotFound(err error) error {
 		return nil
 	}
 	return err
+}
+
+// Names returns the configured accounts and links, by which one can search.
+func (k *Desk) Names() (accounts, links []string) {
+	cfg := k.Setup.Load().Config
+	for i := range cfg.Accounts {
+		accounts = append(accounts, cfg.Accounts[i].Name)
+	}
+	for i := range cfg.Links {
+		links = append(links, cfg.Links[i].Name)
+	}
+	return accounts, links
 }

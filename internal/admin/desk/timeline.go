@@ -8,9 +8,6 @@ import (
 	"github.com/pagebridge/pagebridge/internal/intake"
 )
 
-// timelinesPerPage bounds the reads behind one answer.
-const timelinesPerPage = 25
-
 // Message returns a message, with timelines from the given recipient on.
 func (k *Desk) Message(ctx context.Context, id string, from int) (*api.Message, error) {
 	m, err := k.Store.Message(ctx, bus.ID(id))
@@ -22,8 +19,8 @@ func (k *Desk) Message(ctx context.Context, id string, from int) (*api.Message, 
 	}
 	v := k.view()
 	message, end := v.message(m), len(m.Recipients)
-	if from+timelinesPerPage < end {
-		end = from + timelinesPerPage
+	if from+api.TimelinesPerPage < end {
+		end = from + api.TimelinesPerPage
 		message.NextRecipient = end
 	}
 	message.Timelines, err = each(ctx, intake.All(m)[from:end], func(ctx context.Context, i int) (api.Timeline, error) {

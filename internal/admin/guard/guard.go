@@ -16,12 +16,14 @@ import (
 	"net/netip"
 	"net/url"
 	"strings"
+	"time"
 
 	"github.com/pagebridge/pagebridge/internal/config"
 )
 
-// policy allows the console's own style sheet, icon and forms, and no script.
-const policy = "default-src 'none'; style-src 'self'; img-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
+// policy allows the console's own files and forms, and nothing inline.
+const policy = "default-src 'none'; style-src 'self'; script-src 'self'; img-src 'self'; connect-src 'self'; " +
+	"form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
 
 // Guard wraps handlers in its checks.
 type Guard struct {
@@ -53,13 +55,11 @@ func (g Guard) Isolate(next http.Handler) http.Handler {
 	})
 }
 
-// Authenticate asks for the token, if there is one: as a bearer token, or as the
-// password of HTTP Basic with any user name, which a browser can give.
+// Authenticate lets through the requests that [Guard.Admits].
 func (g Guard) Authenticate(next http.Handler) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		if token := g.Token(); token != "" && !token.Equal(presented(r)) {
-			w.Header().Add("WWW-Authenticate", `Basic realm="Pagebridge", charset="UTF-8"`)
-			w.Header().Add("WWW-Authenticate", `Bearer realm="Pagebridge"`)
+		if !g.Admits(r) {
+			Challenge(w)
 			g.Refuse(w, http.StatusUnauthorized, "the admin token is missing or wrong")
 			return
 		}
@@ -67,14 +67,16 @@ func (g Guard) Authenticate(next http.Handler) http.Handler {
 	})
 }
 
-func presented(r *http.Request) string {
-	if _, password, ok := r.BasicAuth(); ok {
-		return password
-	}
-	if scheme, token, _ := strings.Cut(r.Header.Get("Authorization"), " "); strings.EqualFold(scheme, "Bearer") {
-		return strings.TrimSpace(token)
-	}
-	return ""
+// Admits reports whether a request has the token or a session, or needs neither.
+func (g Guard) Admits(r *http.Request) bool {
+	token := g.Token()
+	scheme, given, _ := strings.Cut(r.Header.Get("Authorization"), " ")
+	return token == "" || strings.EqualFold(scheme, "Bearer") && token.Equal(strings.TrimSpace(given)) || inSession(r, token, time.Now())
+}
+
+// Challenge adds the header that must go with status 401.
+func Challenge(w http.ResponseWriter) {
+	w.Header().Set("WWW-Authenticate", `Bearer realm="Pagebridge"`)
 }
 
 // local reports whether a Host header names this machine without help from DNS.

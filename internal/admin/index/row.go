@@ -58,7 +58,7 @@ type row struct {
 	seq       uint64 // the delivery's newest event
 	reference uint64 // a hash, as a reference may be a kilobyte long
 	to        string
-	tracking  string // the link's numbers, each between line ends
+	tracking  string // the link's numbers, each on a line
 
 	account, link unique.Handle[string]
 	state         unique.Handle[bus.State]
@@ -84,7 +84,7 @@ func (r *row) update(d *bus.Delivery, changed int64) {
 	// Numbers add up in any order: a part that is sent again gets a new one.
 	for _, p := range d.Parts {
 		if p.Tracking != "" && !r.tracks(p.Tracking) {
-			r.tracking = cmp.Or(r.tracking, "\n") + p.Tracking + "\n"
+			r.tracking += p.Tracking + "\n"
 		}
 	}
 	if d.Seq < r.seq {
@@ -101,5 +101,10 @@ func (r *row) update(d *bus.Delivery, changed int64) {
 }
 
 func (r *row) tracks(number string) bool {
-	return r.tracking != "" && strings.Contains(r.tracking, "\n"+number+"\n")
+	for known := range strings.Lines(r.tracking) {
+		if known[:len(known)-1] == number {
+			return true
+		}
+	}
+	return false
 }

@@ -19,6 +19,7 @@ type Query struct {
 	ID   string
 	Also map[Place]bool
 
+	Reference     string
 	Recipient     func(to string) bool
 	Account, Link string
 	State         bus.State
@@ -37,18 +38,20 @@ type Hit struct {
 
 // Search yields the deliveries that match, newest first.
 func (x *Index) Search(q Query) iter.Seq[Hit] {
-	reference := x.hash(q.ID)
+	id, reference := x.hash(q.ID), x.hash(q.Reference)
 	return func(yield func(Hit) bool) {
 		for r := range x.scan(q.Before) {
-			if q.matches(r, reference) && !yield(Hit{r.place(), r.seq}) {
+			if q.matches(r, id, reference) && !yield(Hit{r.place(), r.seq}) {
 				return
 			}
 		}
 	}
 }
 
-func (q *Query) matches(r *row, reference uint64) bool {
-	return (q.ID == "" || r.reference == reference || r.tracks(q.ID) || q.Also[r.place()]) &&
+// matches is given the hashes of ID and Reference.
+func (q *Query) matches(r *row, id, reference uint64) bool {
+	return (q.ID == "" || r.reference == id || r.tracks(q.ID) || q.Also[r.place()]) &&
+		(q.Reference == "" || r.reference == reference) &&
 		(q.Account == "" || r.account.Value() == q.Account) &&
 		(q.Link == "" || r.link.Value() == q.Link) &&
 		(q.State == "" || r.state.Value() == q.State) &&
@@ -59,6 +62,14 @@ func (q *Query) matches(r *row, reference uint64) bool {
 
 // Tally counts deliveries by [Class].
 type Tally [classes]int
+
+// Sum counts the deliveries of every class.
+func (t Tally) Sum() (sum int) {
+	for _, n := range t {
+		sum += n
+	}
+	return sum
+}
 
 // Traffic counts the deliveries that were accepted in each of n steps from start,
 // by what has become of them since. A step is a whole number of seconds.

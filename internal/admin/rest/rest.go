@@ -43,7 +43,7 @@ func routes(k *desk.Desk) []route {
 			return k.Search(r.Context(), q)
 		}),
 		operation(http.MethodGet, "/messages/{id}", func(r *http.Request) (*api.Message, error) {
-			from, err := api.ParseRecipient(r.URL.Query().Get("from"))
+			from, err := api.ParseFrom(r.URL.RawQuery)
 			if err != nil {
 				return nil, err
 			}

@@ -1,0 +1,96 @@
+# Example alert rules for Prometheus. Name this file under rule_files, and fit the
+# thresholds to your pages. docs/admin.md describes the metrics.
+#
+# Every gateway of a group reports the same gauges, so the rules take their max.
+# A counter appears with its first count, which increase() cannot see; the rules
+# on rare events therefore also look for a series that is new.
+groups:
+  - name: pagebridge
+    rules:
+      - alert: PagebridgeNotSending
+        expr: absent(pagebridge_leader == 1)
+        for: 1m
+        labels: {severity: critical}
+        annotations:
+          summary: No gateway is sending pages.
+
+      - alert: PagebridgeStoreDown
+        expr: pagebridge_store_up == 0
+        for: 1m
+        labels: {severity: critical}
+        annotations:
+          summary: "{{ $labels.instance }} refuses new pages: its store is full or out of reach."
+
+      - alert: PagebridgeStoreFilling
+        expr: max(pagebridge_store_bytes / (pagebridge_store_limit_bytes > 0)) > 0.8
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: The store is at {{ $value | humanizePercentage }} of nats.max_bytes.
+
+      - alert: PagebridgeLinkDown
+        expr: max by (link) (pagebridge_link_up) == 0
+        for: 1m
+        labels: {severity: critical}
+        annotations:
+          summary: Link {{ $labels.link }} is down.
+
+      - alert: PagebridgeLinkLeftPaused
+        expr: max by (link) (pagebridge_link_paused) == 1
+        for: 30m
+        labels: {severity: warning}
+        annotations:
+          summary: Link {{ $labels.link }} has been paused for half an hour.
+
+      - alert: PagebridgePageWaiting
+        expr: max by (link) (pagebridge_oldest_waiting_seconds) > 120
+        labels: {severity: critical}
+        annotations:
+          summary: A page has waited {{ $value | humanizeDuration }} for link {{ $labels.link }}.
+
+      - alert: PagebridgePagesFailing
+        expr: |
+          sum by (link) (
+            increase(pagebridge_outcomes_total{state!~"delivered|cancelled"}[10m]) > 0
+            or
+            pagebridge_outcomes_total{state!~"delivered|cancelled"} unless pagebridge_outcomes_total offset 10m
+          )
+        labels: {severity: warning}
+        annotations:
+          summary: Pages have failed on link {{ $labels.link }}. See bridge messages --state failed.
+
+      - alert: PagebridgeLateFailure
+        expr: |
+          sum by (link) (
+            increase(pagebridge_late_failures_total[10m]) > 0
+            or
+            pagebridge_late_failures_total unless pagebridge_late_failures_total offset 10m
+          )
+        labels: {severity: warning}
+        annotations:
+          summary: Link {{ $labels.link }} has failed a page after accepting it.
+
+      - alert: PagebridgeDeliverySlow
+        expr: histogram_quantile(0.95, sum by (link, le) (rate(pagebridge_delivery_seconds_bucket[10m]))) > 60
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: One page in twenty takes over a minute on link {{ $labels.link }}.
+
+      - alert: PagebridgeRequestsRefused
+        expr: sum by (account, protocol, code) (rate(pagebridge_refused_total[5m])) > 0
+        for: 15m
+        labels: {severity: warning}
+        annotations:
+          summary: Requests of account "{{ $labels.account }}" keep getting {{ $labels.protocol }} {{ $labels.code }}.
+
+      - alert: PagebridgeNotificationGivenUp
+        expr: |
+          sum by (account) (
+            increase(pagebridge_notifications_total{result="abandoned"}[10m]) > 0
+            or
+            pagebridge_notifications_total{result="abandoned"} unless pagebridge_notifications_total offset 10m
+          )
+        labels: {severity: warning}
+        annotations:
+          summary: Account {{ $labels.account }} was not told a result. See bridge messages --state unnotified.

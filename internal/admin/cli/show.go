@@ -1,0 +1,123 @@
+package cli
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/pagebridge/pagebridge/bus"
+	"github.com/pagebridge/pagebridge/internal/admin/api"
+)
+
+func showCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "show ID",
+		Short: "Print a message and all that has happened to it",
+		Long: `Print a message and all that has happened to it: every attempt, what the peer
+answered, and the outcome in both protocols' codes. Its text is printed only if
+the gateway has show_text.
+
+` + aboutIDs,
+		Example: "  bridge show alarm-4711\n  bridge show alarm-4711 --account dispatch --recipient 5550100 --json",
+		Args:    cobra.ExactArgs(1),
+	}
+	find, output := finder(cmd), printer(cmd, describeMessage)
+	operate(cmd, func(ctx context.Context, client *api.Client, args []string) error {
+		t, err := find(ctx, client, args[0])
+		if err != nil {
+			return err
+		}
+		m, err := wholeMessage(ctx, client, t)
+		if err != nil {
+			return err
+		}
+		if t.unsure {
+			cmd.PrintErrln(stillIndexing, "Another may have the same id.")
+		}
+		return output(m)
+	})
+	return cmd
+}
+
+// wholeMessage reads the timelines of all the recipients that are meant.
+func wholeMessage(ctx context.Context, client *api.Client, t target) (*api.Message, error) {
+	m, err := client.Message(ctx, t.id, 0)
+	for err == nil && m.NextRecipient > 0 {
+		earlier := m.Timelines
+		if m, err = client.Message(ctx, t.id, m.NextRecipient); err == nil {
+			m.Timelines = append(earlier, m.Timelines...)
+		}
+	}
+	if meant := t.selection.Recipients; err == nil && meant != nil {
+		m.Timelines = slices.DeleteFunc(m.Timelines, func(t api.Timeline) bool { return !slices.Contains(meant, t.Delivery.Recipient) })
+	}
+	return m, err
+}
+
+func describeMessage(t *table, m *api.Message) {
+	t.field("Message", string(m.ID))
+	if m.Protocol == bus.PAP {
+		t.field("push-id", m.Reference)
+	} else {
+		t.field("messageID", m.Reference)
+	}
+	t.field("Account", m.Account)
+	t.field("Sender", m.Sender)
+	t.field("Came as", strings.TrimSpace(strings.ToUpper(string(m.Protocol))+" "+m.Version)+", "+string(m.Kind))
+	t.field("Priority", m.Priority)
+	t.field("Confirmation", string(m.Confirm))
+	t.field("Not before", stamp(m.NotBefore))
+	t.field("Repeats", string(m.RetryOf))
+	for _, d := range m.Deviations {
+		t.field("Forgiven", strings.TrimSuffix(d.Kind+": "+d.Detail, ": "))
+	}
+	t.field("Text", describeContent(m.Content))
+	for _, timeline := range m.Timelines {
+		t.row()
+		describeTimeline(t, timeline)
+	}
+}
+
+func describeContent(c *api.Content) string {
+	if c == nil {
+		return "(hidden without show_text)"
+	}
+	var parts []string
+	if c.Text != "" {
+		parts = append(parts, c.Text)
+	}
+	if len(c.Choices) > 0 {
+		parts = append(parts, "["+strings.Join(c.Choices, " | ")+"]")
+	}
+	if c.Bytes > 0 {
+		parts = append(parts, strings.TrimSuffix(fmt.Sprintf("(%d bytes of %s", c.Bytes, c.Type), " of ")+")")
+	}
+	return strings.Join(parts, " ")
+}
+
+func describeTimeline(t *table, timeline api.Timeline) {
+	d := &timeline.Delivery
+	t.field("To", d.To)
+	t.field("State", d.Standing()+": "+d.Summary)
+	t.field("Deadline", stamp(timeline.Deadline))
+	t.field("Tracking", strings.Join(timeline.Tracking, ", "))
+	t.field("Sent again as", string(timeline.RetriedAs))
+	t.row()
+	t.row("  TIME", "PAP", "WCTP", "WHAT HAPPENED")
+	for _, e := range timeline.Entries {
+		what := e.Summary
+		if e.Ticket != "" {
+			what += ", as " + e.Ticket
+		}
+		if e.Said != "" {
+			what += fmt.Sprintf("; it said %q", e.Said)
+		}
+		if e.Reply != nil {
+			what += ": " + describeContent(e.Reply)
+		}
+		t.row("  "+e.Time.UTC().Format("2006-01-02T15:04:05.000Z"), e.PAP.String(), e.WCTP.String(), what)
+	}
+}

@@ -1,0 +1,133 @@
+package console
+
+import (
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/pagebridge/pagebridge/internal/admin/index"
+)
+
+// span is a stretch of time that the chart can show.
+type span struct {
+	Name, Label, Bar string
+
+	step, tick time.Duration // from one bar, and from one label, to the next
+	bars       int
+}
+
+var spans = []span{
+	{"1h", "hour", "minute", time.Minute, 10 * time.Minute, 60},
+	{"6h", "6 hours", "5 minutes", 5 * time.Minute, time.Hour, 72},
+	{"24h", "24 hours", "20 minutes", 20 * time.Minute, 4 * time.Hour, 72},
+}
+
+// start returns when the first bar begins, if the last is to hold now.
+func (s span) start(now time.Time) time.Time {
+	return now.UTC().Truncate(s.step).Add(-time.Duration(s.bars-1) * s.step)
+}
+
+// layers are the parts of a bar, from the bottom up: failures share a baseline.
+var layers = []struct {
+	class      index.Class
+	name, tone string
+}{
+	{index.Failed, "failed", "bad"},
+	{index.Confirmed, "delivered", "good"},
+	{index.Unconfirmed, "unconfirmed", "fair"},
+	{index.Cancelled, "cancelled", "idle"},
+	{index.Pending, "pending", "wait"},
+}
+
+// thinnest keeps one failure among thousands of pages in sight.
+const thinnest percent = 1.5
+
+// percent is a length within the chart, which so fits any width.
+type percent float64
+
+func (p percent) String() string { return fmt.Sprintf("%.2f%%", float64(p)) }
+
+// chart is a stacked bar chart, ready to be written as SVG.
+type chart struct {
+	Bars          []bar
+	Levels, Times []mark
+	Legend        []total
+	Total, Failed int
+}
+
+type bar struct {
+	X, Width percent
+	Title    string
+	Slabs    []slab
+}
+
+type slab struct {
+	Y, Height percent
+	Tone      string
+}
+
+type mark struct {
+	At    percent
+	Label string
+}
+
+type total struct {
+	Name, Tone string
+	Count      int
+}
+
+func draw(s span, start time.Time, tallies []index.Tally) (c chart) {
+	var totals index.Tally
+	tallest := 0
+	for _, tally := range tallies {
+		tallest = max(tallest, tally.Sum())
+		for class, n := range tally {
+			totals[class] += n
+		}
+	}
+	c.Total, c.Failed = totals.Sum(), totals[index.Failed]
+	for _, l := range layers {
+		c.Legend = append(c.Legend, total{l.name, l.tone, totals[l.class]})
+	}
+	top := ceiling(tallest)
+	c.Levels = []mark{{0, count(top)}, {50, count(top / 2)}, {100, "0"}}
+
+	slot := 100 / percent(len(tallies))
+	for i, tally := range tallies {
+		x, at := percent(i)*slot, start.Add(time.Duration(i)*s.step)
+		if at.Truncate(s.tick).Equal(at) && x < 97 { // a later label would not fit
+			c.Times = append(c.Times, mark{x, at.Format("15:04")})
+		}
+		if tally.Sum() > 0 {
+			b := stack(tally, top)
+			b.X, b.Width, b.Title = x+slot*0.12, slot*0.76, at.Format("15:04")+" UTC: "+b.Title
+			c.Bars = append(c.Bars, b)
+		}
+	}
+	return c
+}
+
+func stack(tally index.Tally, top int) (b bar) {
+	var words []string
+	y := percent(100)
+	for _, l := range layers {
+		if n := tally[l.class]; n > 0 {
+			height := max(thinnest, 100*percent(n)/percent(top))
+			y -= height
+			b.Slabs, words = append(b.Slabs, slab{y, height, l.tone}), append(words, count(n)+" "+l.name)
+		}
+	}
+	b.Title = strings.Join(words, ", ")
+	return b
+}
+
+// ceiling returns a round, even number that is at least n.
+func ceiling(n int) int {
+	for scale := 1; ; scale *= 10 {
+		for _, round := range [...]int{4, 6, 8, 10, 16, 20, 30} {
+			if round*scale >= n {
+				return round * scale
+			}
+		}
+	}
+}

@@ -1,0 +1,72 @@
+package console
+
+import (
+	"net/http"
+	"slices"
+	"time"
+
+	"github.com/pagebridge/pagebridge/internal/admin/api"
+)
+
+// These are the lengths of the overview's lists.
+const (
+	latestFailures = 5
+	latestMessages = 8
+)
+
+type overview struct {
+	Span             span
+	Spans            []span
+	Chart            chart
+	Links            []api.Link
+	Failures, Latest *api.Page
+	Full             bool // the store refuses new messages
+
+	// These are of all links together.
+	Backlog int
+	Oldest  time.Time
+	Up      int
+}
+
+func (c *console) overview(w http.ResponseWriter, r *http.Request) error {
+	ctx, f := r.Context(), c.frame("Overview", "overview")
+	links, err := c.desk.Links(ctx)
+	if err != nil {
+		return err
+	}
+	chosen := slices.IndexFunc(spans, func(s span) bool { return s.Name == r.URL.Query().Get("span") })
+	o := overview{Span: spans[max(chosen, 0)], Spans: spans, Links: links.Links, Full: c.desk.Full(ctx)}
+	start := o.Span.start(f.Now)
+	o.Chart = draw(o.Span, start, c.desk.Index.Traffic(start, o.Span.step, o.Span.bars))
+	if o.Failures, err = c.desk.Search(ctx, api.Query{State: api.StateFailed, Limit: latestFailures}); err != nil {
+		return err
+	}
+	if o.Latest, err = c.desk.Search(ctx, api.Query{Limit: latestMessages}); err != nil {
+		return err
+	}
+	for _, link := range o.Links {
+		o.add(link)
+	}
+	c.overviewPage.render(w, http.StatusOK, f, o)
+	return nil
+}
+
+func (o *overview) add(link api.Link) {
+	o.Backlog += link.Backlog
+	if since := link.OldestWaiting; !since.IsZero() && (o.Oldest.IsZero() || since.Before(o.Oldest)) {
+		o.Oldest = since
+	}
+	if link.Health() == "up" {
+		o.Up++
+	}
+}
+
+func (c *console) pause(paused bool) handler {
+	return func(w http.ResponseWriter, r *http.Request) error {
+		if _, err := c.desk.Pause(r.Context(), r.PostFormValue("link"), paused); err != nil {
+			return err
+		}
+		http.Redirect(w, r, "/", http.StatusSeeOther)
+		return nil
+	}
+}
