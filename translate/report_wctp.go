@@ -2,11 +2,11 @@ package translate
 
 import (
 	"cmp"
-	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/pagebridge/pagebridge/bus"
+	"github.com/pagebridge/pagebridge/pap"
 	"github.com/pagebridge/pagebridge/wctp"
 )
 
@@ -38,7 +38,20 @@ func (l *Link) resultReport(m *bus.Message, result wctp.Result) bus.Report {
 	case !result.OK && rule.Action.accepts():
 		rule = l.Codes.rule(otherKey)
 	}
-	return l.Codes.report(rule, statusOf("", &result, ""), m)
+	report := l.Codes.report(rule, statusOf("", &result, ""), m)
+	if code, cut := refusalToCut[result.Code]; cut && report.Truncated && m.Options.NoTruncation {
+		refusal := Refuse(pap.CodeCapabilitiesNotSupported, code, "The carrier sent the message cut short, which was not allowed")
+		report.Verdict, report.Outcome = bus.VerdictFailed, *refusal.Outcome()
+	}
+	return report
+}
+
+// refusalToCut has the failure that a carrier owed in place of each cut, to a
+// sender that allows none (7.1.4.10).
+var refusalToCut = map[wctp.Code]wctp.Code{
+	wctp.CodeTruncated:       wctp.CodeMessageTooLong,
+	wctp.CodeChoiceTruncated: wctp.CodeChoiceTooLong,
+	wctp.CodeChoicesDropped:  wctp.CodeTooManyChoices,
 }
 
 func statusOf(n wctp.Notification, result *wctp.Result, timestamp string) bus.Status {
@@ -75,7 +88,9 @@ func subjectOf(h *wctp.ResponseHeader) string {
 }
 
 // WCTPReceipt returns what a WCTP link says about m in an operation that has a
-// [WCTPSubject]. It reports false if such an operation cannot be about m.
+// [WCTPSubject]. It reports false if such an operation cannot be about m. The
+// caller adds the part, and the round unless that is negative: such a report
+// joins the history and moves no part on.
 func (l *Link) WCTPReceipt(m *bus.Message, op wctp.Operation) (bus.Report, bool) {
 	switch op := op.(type) {
 	case *wctp.StatusInfo:
@@ -159,50 +174,4 @@ func (l *Link) answerReport(m *bus.Message, answer *bus.Answer, failure *wctp.Re
 	}
 	rule := l.Codes.Lookup(int(failure.Code))
 	return l.Codes.report(l.Codes.final(rule), statusOf("", failure, ""), m)
-}
-
-func (l *Link) replyReport(m *bus.Message, op *wctp.MessageReply) bus.Report {
-	h := &op.Header
-	reply := &bus.Reply{
-		Content: contentOf(op.Payload), Choice: op.MCRReply,
-		From: h.Originator.SenderID, Info: h.Originator.MiscInfo, Reference: h.Control.MessageID,
-		Options: optionsOf(h.Control), Notify: wishesOf(h.Control),
-	}
-	said := reply.Content.Text
-	if reply.Content.Body != nil {
-		said = string(reply.Content.Body.Data)
-	}
-	if i := l.chosen(m, reply.Content.Text); i >= 0 {
-		choice := m.Content.Choices[i]
-		if reply.Choice, reply.Content.Text = true, choice.Text; choice.Pair {
-			reply.Content.Text = choice.Reply
-		}
-	}
-	return bus.Report{
-		Verdict: bus.VerdictReplied, Reply: reply,
-		Status:      bus.Status{Protocol: bus.WCTP, Word: "REPLY", Timestamp: h.ResponseTimestamp},
-		Fingerprint: fingerprint(h.ResponseToMessageID, h.Control.MessageID, h.ResponseTimestamp, said),
-	}
-}
-
-// chosen returns the index of the choice that a reply's text stands for, or -1.
-// A link that was given a pair answers with its second half (7.2.2); any other
-// answers with what the device showed. Choices that were shown alike cannot be
-// told apart, so none of them is taken.
-func (l *Link) chosen(m *bus.Message, text string) int {
-	choices := m.Content.Choices
-	if l.takesPairs() {
-		if i := slices.IndexFunc(choices, func(c bus.Choice) bool { return c.Pair && c.Reply == text }); i >= 0 {
-			return i
-		}
-	}
-	shownAs := func(c bus.Choice) bool {
-		shown, err := l.convert(c.Text)
-		return err == nil && strings.TrimSpace(shown) == strings.TrimSpace(text)
-	}
-	i := slices.IndexFunc(choices, shownAs)
-	if i >= 0 && slices.ContainsFunc(choices[i+1:], shownAs) {
-		return -1
-	}
-	return i
 }

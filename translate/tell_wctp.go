@@ -105,6 +105,9 @@ func clientMessage(m *bus.Message, e *bus.Event, news bus.News) wctp.ClientMessa
 		item.Notification = wctp.NotificationRead
 	case news == bus.NewsReply:
 		item.Reply, item.MCRReply, item.Originator.MiscInfo = payloadOf(e.Reply.Content, true), e.Reply.Choice, e.Reply.Info
+		if e.Status != nil && e.Status.Word == wordNotice {
+			item.Originator.SenderID = e.Reply.From
+		}
 	case news == bus.NewsLateFailure:
 		item.Failure = failureOf(e.Failure, e.Failure.Text+"; link: "+e.Status.String())
 	case d.State == bus.Delivered && d.Outcome.Confirmed:
@@ -112,7 +115,23 @@ func clientMessage(m *bus.Message, e *bus.Event, news bus.News) wctp.ClientMessa
 	default:
 		item.Failure = failureOf(d.Outcome, d.Describe())
 	}
+	if item.Notification != "" {
+		item.Originator.MiscInfo = caveat(m, d)
+	}
 	return item
+}
+
+// caveat returns a notification's miscInfo, which has room for 16 characters.
+// After the confirmation, WCTP has no other way to warn without reporting a failure.
+func caveat(m *bus.Message, d *bus.Delivery) string {
+	switch {
+	case d.Truncated:
+		return "truncated"
+	case m.Notify.Delivered && d.NoReceipt && d.Outcome != nil && !d.Outcome.Confirmed:
+		return "no-receipt"
+	default:
+		return ""
+	}
 }
 
 func failureOf(o *bus.Outcome, detail string) *wctp.Result {

@@ -87,7 +87,7 @@ func (w *wctpAdapter) ask(ctx context.Context, m *bus.Message, d *bus.Delivery, 
 	switch {
 	case report.Verdict != bus.VerdictFailed:
 		return News{}, &trouble.Trouble{Status: report.Status, Wait: news.Wait}
-	case !d.Final() && result.Code.Class() == wctp.ClassPermanent:
+	case result.Code == wctp.CodeTimedOut, result.Code == wctp.CodeExpired, !d.Final() && result.Code.Class() == wctp.ClassPermanent:
 		news.Reports = append(news.Reports, report)
 	}
 	return news, nil

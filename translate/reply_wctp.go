@@ -1,0 +1,73 @@
+package translate
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/pagebridge/pagebridge/bus"
+	"github.com/pagebridge/pagebridge/wctp"
+)
+
+// The words by which a delivery's history knows a wctp-MessageReply.
+const (
+	wordReply  = "REPLY"  // from the device
+	wordNotice = "NOTICE" // from its network
+)
+
+func (l *Link) replyReport(m *bus.Message, op *wctp.MessageReply) bus.Report {
+	h := &op.Header
+	reply := &bus.Reply{
+		Content: contentOf(op.Payload), Choice: op.MCRReply,
+		From: h.Originator.SenderID, Info: h.Originator.MiscInfo, Reference: h.Control.MessageID,
+		Options: optionsOf(h.Control), Notify: wishesOf(h.Control),
+	}
+	said := reply.Content.Text
+	if reply.Content.Body != nil {
+		said = string(reply.Content.Body.Data)
+	}
+	if i := l.chosen(m, reply.Content.Text); i >= 0 {
+		choice := m.Content.Choices[i]
+		if reply.Choice, reply.Content.Text = true, choice.Text; choice.Pair {
+			reply.Content.Text = choice.Reply
+		}
+	}
+	report := bus.Report{
+		Verdict: bus.VerdictReplied, Reply: reply,
+		Status:      bus.Status{Protocol: bus.WCTP, Word: wordReply, Timestamp: h.ResponseTimestamp},
+		Fingerprint: fingerprint(h.ResponseToMessageID, h.Control.MessageID, h.ResponseTimestamp, said),
+	}
+	if fromNetwork(h) && !reply.Choice {
+		report.Status.Word, report.Round = wordNotice, -1
+	}
+	return report
+}
+
+// fromNetwork reports whether a reply was written on the recipient's behalf by
+// someone else (8.2.3.1), and so does not show that the device has the message.
+func fromNetwork(h *wctp.ResponseHeader) bool {
+	author, _, _ := strings.Cut(h.Originator.SenderID, "@")
+	recipient, _, _ := strings.Cut(h.OnBehalfOfRecipientID, "@")
+	return recipient != "" && !strings.EqualFold(author, recipient)
+}
+
+// chosen returns the index of the choice that a reply's text stands for, or -1.
+// A link that was given a pair answers with its second half (7.2.2); any other
+// answers with what the device showed. Choices that were shown alike cannot be
+// told apart, so none of them is taken.
+func (l *Link) chosen(m *bus.Message, text string) int {
+	choices := m.Content.Choices
+	if l.takesPairs() {
+		if i := slices.IndexFunc(choices, func(c bus.Choice) bool { return c.Pair && c.Reply == text }); i >= 0 {
+			return i
+		}
+	}
+	shownAs := func(c bus.Choice) bool {
+		shown, err := l.convert(c.Text)
+		return err == nil && strings.TrimSpace(shown) == strings.TrimSpace(text)
+	}
+	i := slices.IndexFunc(choices, shownAs)
+	if i >= 0 && slices.ContainsFunc(choices[i+1:], shownAs) {
+		return -1
+	}
+	return i
+}
