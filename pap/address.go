@@ -1,6 +1,7 @@
 package pap
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"net/url"
@@ -31,8 +32,8 @@ type Qualifier struct {
 }
 
 // ParseAddress takes an address-value apart. Keywords may be in any case, and
-// any part but the value may be missing. A PPG answers an error with
-// [CodeAddressError].
+// any part but the value may be missing. If it fails, a PPG owes the
+// sender [CodeAddressError].
 func ParseAddress(s string) (Address, error) {
 	a, err := splitAddress(strings.TrimSpace(s))
 	if err == nil {
@@ -93,6 +94,8 @@ func (a Address) check() error {
 		return errors.New("has a control character or is not UTF-8")
 	case a.Type == "PLMN" && a.phoneDigits() == "":
 		return errors.New("has type PLMN but is not a telephone number")
+	case a.isPhone() && strings.Contains(a.Value, "(0)"):
+		return errors.New("has a (0) that may or may not be part of the number")
 	}
 	return nil
 }
@@ -102,27 +105,14 @@ func (a Address) check() error {
 // "WAPPUSH=+1-555-0100/TYPE=PLMN@ppg" gives "15550100". Any other address
 // gives its Value.
 func (a Address) Recipient() string {
-	if a.Type == "PLMN" || a.Type == "" && !a.Bare && strings.HasPrefix(a.Value, "+") {
-		if digits := a.phoneDigits(); digits != "" {
-			return digits
-		}
+	if a.isPhone() {
+		return cmp.Or(a.phoneDigits(), a.Value)
 	}
 	return a.Value
 }
 
-// Port returns the application port on the device, which some initiators append
-// to the value as "%3A7874" or give as a PORT qualifier, or 0.
-func (a Address) Port() int {
-	for _, q := range a.Qualifiers {
-		if strings.EqualFold(q.Key, "PORT") {
-			port, _ := strconv.ParseUint(q.Value, 10, 64)
-			if port <= 65535 {
-				return int(port)
-			}
-		}
-	}
-	_, port := cutPort(a.Value)
-	return port
+func (a Address) isPhone() bool {
+	return a.Type == "PLMN" || a.Type == "" && !a.Bare && strings.HasPrefix(a.Value, "+")
 }
 
 // String returns the address as an address-value.
@@ -163,8 +153,7 @@ func EscapeAddressValue(s string) string {
 // phoneDigits returns the digits of a telephone number, or "" if the value is
 // not one. A port is left out, or its digits would make it another number.
 func (a Address) phoneDigits() string {
-	number, _ := cutPort(a.Value)
-	number = strings.TrimPrefix(number, "+")
+	number := strings.TrimPrefix(withoutPort(a.Value), "+")
 	if strings.Trim(number, "0123456789-. ()") != "" {
 		return ""
 	}
@@ -176,14 +165,13 @@ func (a Address) phoneDigits() string {
 	}, number)
 }
 
-// cutPort splits at the first colon, so an IPv6 address never seems to have a port.
-func cutPort(value string) (string, int) {
-	if before, after, ok := strings.Cut(value, ":"); ok {
-		if port, err := strconv.ParseUint(after, 10, 16); err == nil {
-			return before, int(port)
-		}
+// withoutPort drops the application port that some initiators append to a value.
+func withoutPort(value string) string {
+	before, after, _ := strings.Cut(value, ":")
+	if _, err := strconv.ParseUint(after, 10, 16); err != nil {
+		return value
 	}
-	return value, 0
+	return before
 }
 
 func unescapeAddress(s string) (string, error) {

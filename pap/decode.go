@@ -3,6 +3,8 @@ package pap
 import (
 	"cmp"
 	"net/url"
+	"slices"
+	"strings"
 
 	"github.com/pagebridge/pagebridge/internal/xmldoc"
 )
@@ -55,9 +57,15 @@ func (r *PushResponse) decode(d *decoder, n node) {
 func (c *Cancel) decode(d *decoder, n node) {
 	c.PushID = requiredText(n, "push-id")
 	c.Addresses = d.addresses(n)
-	if len(c.Addresses) == 0 && (n.HasText() || len(n.Children) > 0 && d.written.Supported()) {
+	unknown := len(n.Children) > 0 || slices.ContainsFunc(n.Attrs, mayNameRecipient)
+	if len(c.Addresses) == 0 && (n.HasText() || unknown && d.written.Supported()) {
 		n.Failf("%s holds something that is not an address, so it is not clear that it is for all recipients", n.Name)
 	}
+}
+
+func mayNameRecipient(a xmldoc.Attr) bool {
+	name := strings.ToLower(a.Name)
+	return name == "to" || strings.Contains(name, "addr") || strings.Contains(name, "recipient")
 }
 
 func (r *CancelResponse) decode(d *decoder, n node) {

@@ -59,6 +59,7 @@ func (d *decoder) operation(root node) Operation {
 		n.Children = append(n.Children, c)
 		return true
 	})
+	respell(n)
 	op := newOperation(n.Name)
 	op.decode(d, n)
 	// To ignore one of these would lose a recipient, or widen a cancel to all.
@@ -142,14 +143,7 @@ func result(n node) (Code, string) {
 }
 
 // state returns the message-state, or "" if there is none.
-func state(n node) State {
-	const name = "message-state"
-	if strings.EqualFold(n.Attr(name), "canceled") {
-		n.Note(xmldoc.KindValue, name+" is misspelt")
-		return StateCancelled
-	}
-	return State(n.Enum(name, stateNames...))
-}
+func state(n node) State { return State(enumText(n, "message-state", stateNames)) }
 
 func (d *decoder) address(n node) string {
 	if n != nil {
@@ -198,7 +192,7 @@ func (d *decoder) qos(parent node) *QoS {
 
 // enum returns the position of an attribute's value in names.
 func enum(n node, name string, names []string, fallback int) int {
-	if i := slices.Index(names, n.Enum(name, names...)); i >= 0 {
+	if i := slices.Index(names, enumText(n, name, names)); i >= 0 {
 		return i
 	}
 	return fallback

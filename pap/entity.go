@@ -42,16 +42,6 @@ func (e Entity) Charset() string {
 	return strings.ToLower(envelope.ParseType(e.ContentType).Param("charset"))
 }
 
-// Header returns the value of the first header with that name, in any case.
-func (e Entity) Header(name string) string {
-	for _, h := range e.Headers {
-		if strings.EqualFold(h.Name, name) {
-			return h.Value
-		}
-	}
-	return ""
-}
-
 // Parts returns the parts of a multipart entity, within the limits of opts,
 // whose ContentType is ignored. It forgives what [Read] does. A part that is
 // itself a multipart is left whole, so the caller decides how deep to go.
@@ -61,7 +51,7 @@ func (e Entity) Parts(opts ReadOptions) ([]Entity, error) {
 	nested.Nested = true
 	parts, err := envelope.Split(e.Body, nested)
 	if err != nil {
-		return nil, fmt.Errorf("pap: the content entity: %w", err)
+		return nil, fmt.Errorf("pap: the multipart content: %w", err)
 	}
 	entities := make([]Entity, len(parts))
 	for i, p := range parts {

@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"regexp"
 	"strings"
 
 	"github.com/pagebridge/pagebridge/internal/xmldoc"
@@ -113,6 +114,10 @@ func (r *reader) readControl(p envelope.Part) error {
 func (r *reader) attach(parts []envelope.Part) error {
 	switch op := r.doc.Operation.(type) {
 	case *Push:
+		if len(parts) == 2 && len(bytes.TrimSpace(parts[1].Body)) == 0 {
+			r.forgive(envelope.KindParts, "a part is empty")
+			parts = parts[:1]
+		}
 		return attachToPush(op, parts)
 	case *CapabilitiesResponse:
 		if len(parts) > 1 {
@@ -144,12 +149,15 @@ func attachToPush(p *Push, parts []envelope.Part) error {
 	if len(parts) == 1 {
 		return nil
 	}
-	if !holdsRDF(parts[1]) && (holdsRDF(parts[0]) || !isProfileType(parts[1].Type.Name)) {
+	if !holdsRDF(parts[1]) && (holdsRDF(parts[0]) || !isProfileType(parts[1].Type.Name) || contentRoot.Match(parts[1].Body)) {
 		return errors.New("the third part is not a capabilities entity; wrap several contents in one multipart entity")
 	}
 	p.Capabilities = new(entityOf(parts[1]))
 	return nil
 }
+
+// contentRoot matches the start of a document that is meant for the device.
+var contentRoot = regexp.MustCompile(`(?i)<(?:si|sl|wml|html)[\s/>]`)
 
 func holdsRDF(p envelope.Part) bool {
 	return bytes.Contains(p.Body, []byte(":RDF")) || bytes.Contains(p.Body, []byte("<RDF"))

@@ -49,6 +49,7 @@ func TestRefusals(t *testing.T) {
 		{"no content", pushControl, "no content entity", push},
 		{"content first", "--b\r\n" + textPart + "\r\n--b\r\n\r\n" + pushControl + "\r\n--b--", "must be the control entity", bad},
 		{"a second text", multipart(pushControl, textPart, textPart), "third part", push},
+		{"a second content in XML", multipart(pushControl, textPart, "Content-Type: application/xml\r\n\r\n<si/>"), "third part", push},
 		{"four parts", multipart(pushControl, textPart, rdfPart, textPart), "more than three", push},
 		{"profile in place of content", multipart(pushControl, "", rdfPart), "content entity is empty", push},
 		{"profile before content", multipart(pushControl, rdfPart, "Content-Type: text/xml\r\n\r\n<si/>"), "third part", push},
@@ -58,6 +59,7 @@ func TestRefusals(t *testing.T) {
 		{"misspelt address", pushWith("", one+`<adress address-value="2"/>`), "misspelt or out of place", push},
 		{"nested quality", pushWith("", `<address address-value="1"><quality-of-service/></address>`), "out of place", push},
 		{"cancel that would widen", `<pap><cancel-message push-id="p"><to>1</to></cancel-message></pap>`, "not an address", "cancel-response"},
+		{"cancel with an address as an attribute", `<pap><cancel-message push-id="p" address="1"/></pap>`, "not an address", "cancel-response"},
 		{"status with an empty address", `<pap><statusquery-message push-id="p"><address/></statusquery-message></pap>`, "no address-value", "statusquery-response"},
 		{"ccq with two addresses", `<pap><ccq-message>` + one + one + `</ccq-message></pap>`, "more than one", "ccq-response"},
 		{"unknown state", `<pap><resultnotification-message push-id="p" message-state="sent" code="1000">` + one + `</resultnotification-message></pap>`, "message-state", "resultnotification-response"},
@@ -124,6 +126,22 @@ func TestAnAddressBesideACancelStillNarrowsIt(t *testing.T) {
 	}
 	if diff := cmp.Diff(pap.Operation(&pap.Cancel{PushID: "p", Addresses: []string{"1"}}), doc.Operation); diff != "" {
 		t.Error(diff)
+	}
+}
+
+func TestMisspeltInstructionsAreObeyed(t *testing.T) {
+	const control = `<pap><push-message pushId="p" deliver-after="2031-09-30T08:15:00Z" notify_requested_to="http://a/">` +
+		`<address addressValue="1"/><quality-of-service priority="Normal" delivery_method="prefer-confirmed"/></push-message></pap>`
+	doc, err := pap.Read([]byte(multipart(control, textPart, "Content-Type: application/xml\r\n\r\n")), pap.ReadOptions{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	want := &pap.Push{
+		PushID: "p", DeliverAfter: moment, NotifyTo: "http://a/", Addresses: []string{"1"},
+		QoS: &pap.QoS{DeliveryMethod: pap.DeliveryPreferConfirmed}, Content: pap.Entity{ContentType: "text/plain", Body: []byte("secret")},
+	}
+	if diff := cmp.Diff(pap.Operation(want), doc.Operation); diff != "" || kinds(doc) != "address content-type doctype name-case parts value" {
+		t.Errorf("deviations %q; (-want +got):\n%s", doc.Deviations, diff)
 	}
 }
 

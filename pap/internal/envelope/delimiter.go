@@ -34,10 +34,6 @@ func (s *splitter) delimiterAt(at int) (delimiter, bool) {
 	d.indent = s.body[d.start:at]
 	head := s.body[:d.start]
 	d.before = s.lineEndOf(head)
-	endsControl := s.inControl() && bytes.HasSuffix(head, []byte("</pap>"))
-	if d.before == "" && d.start > 0 && !endsControl && !s.runOn {
-		return d, false
-	}
 	tail, closing := bytes.CutPrefix(s.body[at+len(s.dash):], []byte("--"))
 	tail = bytes.TrimLeft(tail, " \t")
 	switch {
@@ -53,7 +49,16 @@ func (s *splitter) delimiterAt(at int) (delimiter, bool) {
 		return d, false
 	}
 	d.end, d.closing = len(s.body)-len(tail)+len(d.after), closing
-	return d, true
+	return d, d.before != "" || d.start == 0 || s.endsLine(head, d)
+}
+
+// endsLine reports whether d is a delimiter although head runs into it. A dash
+// before it may begin the longer boundary of a nested multipart.
+func (s *splitter) endsLine(head []byte, d delimiter) bool {
+	if s.inControl() {
+		return bytes.HasSuffix(head, []byte("</pap>"))
+	}
+	return s.runOn || !d.closing && head[len(head)-1] != '-' && s.headersAt(d.end)
 }
 
 // lineEndOf returns the line end with which b ends, if any.

@@ -48,6 +48,7 @@ var kept = []struct{ name, body, content string }{
 	{"a closing boundary without its first dashes", text + "a\r\nb--\r\n", "a"},
 	{"a closing boundary with more dashes, in capitals", text + "a\r\n----B---\r\n", "a"},
 	{"a last line that is no boundary", text + "a\r\n- b", "a\r\n- b"},
+	{"a nested boundary that ends like this one", text + "----b\r\nContent-ID: a" + tail, "----b\r\nContent-ID: a"},
 	{"no text", text + tail, ""},
 	{"doubled line ends", lineEnds(head+"Content-Type: text/plain\r\nContent-Transfer-Encoding: base64\r\n\r\nYQ=="+tail, crlf+crlf), "a"},
 	{"a blank line before the content type", head + "X-Wap-Application-Id: 2\r\n\r\nContent-Type: text/plain\r\n\r\na" + tail, "a"},
@@ -97,6 +98,13 @@ func TestDoubtIsRefused(t *testing.T) {
 		if err == nil || !strings.Contains(err.Error(), tt.cause) || strings.Contains(err.Error(), "secret") {
 			t.Errorf("%q: got %v, want %q", tt.body, err, tt.cause)
 		}
+	}
+}
+
+func TestABoundaryOnTheTextsLineEndsItIfHeadersFollow(t *testing.T) {
+	parts, err := split(text+"a--b\r\nContent-Type: application/xml\r\n\r\n<RDF/>"+tail, "multipart/related; boundary=b")
+	if err != nil || len(parts) != 3 || string(parts[1].Body) != "a" {
+		t.Errorf("got %+v, %v; want the content alone in the second of three parts", parts, err)
 	}
 }
 
