@@ -44,7 +44,7 @@ func Clean(s string) (string, error) {
 }
 
 // misleads reports whether r is a control, stands for a lost character, or
-// reorders text (Unicode Standard Annex 9, section 2).
+// reorders text.
 func misleads(r rune, rightToLeft bool) bool {
 	switch r {
 	case '\u202D', '\u202E': // the overrides

@@ -8,6 +8,7 @@ import (
 	"unicode"
 
 	"github.com/pagebridge/pagebridge/internal/xmldoc"
+	"github.com/pagebridge/pagebridge/pap"
 )
 
 // ErrNotText means that content has no text form and must travel as binary.
@@ -42,17 +43,13 @@ func (x *extractor) entity(contentType string, body []byte, level int) (string, 
 	name = strings.ToLower(strings.TrimSpace(name))
 	switch name {
 	case "multipart/alternative", "multipart/mixed", "multipart/related":
-		boundary, err := parameter(contentType, "boundary")
-		if err != nil {
-			return "", err
-		}
-		return x.multipart(name, boundary, body, level)
+		return x.multipart(pap.Entity{ContentType: contentType, Body: body}, level)
 	}
 	f, ok := formats[name]
 	if !ok {
 		return "", ErrNotText
 	}
-	charset, err := parameter(contentType, "charset")
+	charset, err := charsetOf(contentType)
 	if err != nil {
 		return "", err
 	}
@@ -82,8 +79,9 @@ var formats = map[string]format{
 	"text/xml":                      {"XML", readAnyXML},
 }
 
-// parameter returns one parameter of a Content-Type, or "" if it is absent.
-func parameter(contentType, name string) (string, error) {
+// charsetOf returns the charset that a Content-Type names, or "".
+func charsetOf(contentType string) (string, error) {
+	const name = "charset"
 	if !strings.Contains(contentType, ";") {
 		return "", nil
 	}

@@ -88,6 +88,9 @@ var readable = []extractCase{
 	{"no closing boundary", typeMixed, "--b\n\n1\n--bb\n", "1\n--bb"},
 	{"base64", typeMixed, multi("b", "Content-Transfer-Encoding: BASE64\r\n"+part("text/plain; charset=latin1", "NSC1Zw==")), "5 µg"},
 	{"quoted-printable", typeMixed, multi("b", "Content-Transfer-Encoding: quoted-printable\r\n\r\n1=\r\n0 =C2=B5g"), "10 µg"},
+	{"unpadded base64", typeMixed, multi("b", "Content-Transfer-Encoding: base64\r\n\r\nNSBtZw"), "5 mg"},
+	{"no header", typeMixed, multi("b", "Dose: 5 mg"), "Dose: 5 mg"},
+	{"closing boundary on the text's line", typeMixed, "--b\r\n\r\n5 mg--b--", "5 mg"},
 	{"last alternative", typeAlt, multi("b", "\r\n103", part(typeHTML, "10<sup>3</sup>"), part("image/png", "x")), "10^3"},
 	{"sound alternative", typeAlt, multi("b", "\r\nplain", part(typeHTML, "<math>")), "plain"},
 	{"deepest multipart", typeMixed, nestedMultipart(maxLevels), "deep"},
@@ -126,20 +129,21 @@ var unreadable = []extractCase{
 	{"self-closed strike", typeHTML, "<s/>10 mg", "end tag"},
 	{"overlap", typeHTML, "<b><s>1</b>0</s>", "overlaps"},
 	{"overlap with block", typeHTML, "<s><p>1</s>0</p>", "overlaps"},
+	{"wide span", typeHTML, "<tr><td>1<td colspan=5000>2", "span more than"},
 	{"mathml", typeHTML, "<math><msup><mn>10</mn><mn>3</mn></msup></math>", "MathML"},
 	{"bdo", typeHTML, "<bdo dir=rtl>12</bdo>", "order"},
 	{"complex selector", typeHTML, "<style>p > .old{text-decoration:line-through}</style><b class=old>1</b>", "style sheet"},
 	{"conditional rule", typeHTML, "<style>@media screen{b{text-decoration:line-through}}</style><b>1</b>", "style sheet"},
 	{"contested rule", typeHTML, "<style>.a{display:none}.b{display:inline}</style><b class='a b'>1</b>", "style sheet"},
-	{"no boundary", "multipart/mixed", "secret", "no boundary"},
-	{"no part", typeMixed, "secret", "no part"},
+	{"no boundary", "multipart/mixed", "secret", "boundary"},
+	{"no part", typeMixed, "--b--", "no part"},
+	{"text after the closing boundary", typeMixed, multi("b", "\r\ngive") + "secret\r\n--b--", "after the closing boundary"},
 	{"bad part", typeMixed, multi("b", "\r\na", "\r\n\xb5g"), "part 2: text content"},
 	{"bad alternatives", typeAlt, multi("b", "\r\n\xb5g", part("image/png", "x")), "part 1"},
-	{"bad header", typeMixed, multi("b", "secret\r\n\r\na"), "header is malformed"},
-	{"no header", typeMixed, multi("b", "Dose: secret"), "no blank line"},
+	{"text that may be a header", typeMixed, multi("b", "Content-Type: text/plain\r\nDose: secret\r\n\r\nnow"), "could be a header"},
 	{"long header", typeMixed, multi("b", strings.Repeat("A: b\r\n", 2000)+"\r\na"), "longer than"},
-	{"bad base64", typeMixed, multi("b", "Content-Transfer-Encoding: base64\r\n\r\n!!"), "not valid in its"},
-	{"unknown encoding", typeMixed, multi("b", "Content-Transfer-Encoding: secret\r\n\r\na"), "not supported"},
+	{"bad base64", typeMixed, multi("b", "Content-Transfer-Encoding: base64\r\n\r\n!!"), "base64 is damaged"},
+	{"unknown encoding", typeMixed, multi("b", "Content-Transfer-Encoding: uuencode\r\n\r\na"), "not supported"},
 	{"deep multipart", typeMixed, nestedMultipart(maxLevels + 1), "nested"},
 	{"many parts", typeMixed, strings.Repeat("--b\n\na\n", maxEntities+1), "more than 64 parts"},
 }
@@ -203,7 +207,7 @@ func FuzzExtract(f *testing.F) {
 	}
 	f.Fuzz(func(t *testing.T, contentType string, body []byte) {
 		text, err := Extract(contentType, body, 0)
-		if err != nil && text != "" || !utf8.ValidString(text) || len(text) > 16*len(body) {
+		if err != nil && text != "" || !utf8.ValidString(text) || len(text) > 16*(len(body)+maxSpanned) {
 			t.Fatalf("got %q, %v", text, err)
 		}
 	})

@@ -64,8 +64,7 @@ func isInvisible(r rune) bool { return r >= softHyphen && oneOf(r, invisibles) }
 func foldInvisible(out, run, rest runes) (runes, bool) {
 	before := runes{out.at(len(out) - 2), out.at(len(out) - 1)}
 	after := runes{narrow(rest.at(0)), narrow(rest.at(1))}
-	// Unicode, section 6.2: an invisible character parts a whole number from
-	// its fraction.
+	// An invisible character may part a whole number from its fraction.
 	fraction := isVulgarFraction(after[0]) || isDigit(rest.at(0)) && rest.at(rest.skip(0, 1, isDigit)) == fractionSlash
 	if fraction && isDigit(before[1]) && run[0] != softHyphen {
 		return append(out, ' '), true

@@ -31,8 +31,8 @@ func readHTML(body []byte, opts xmldoc.Options) (string, error) {
 
 var charsetLabel = regexp.MustCompile(`(?i)<(?:meta\s[^<>]*?charset|\?xml\s[^<>]*?encoding)\s*=\s*["']?([\w.:-]+)`)
 
-// declaredCharset returns the charset that the start of a page names (HTML,
-// section 13.2.3.2). What could be read here is not UTF-16, whatever it says.
+// declaredCharset returns the charset that the start of a page names. What
+// could be read here is not UTF-16, whatever it says.
 func declaredCharset(body []byte) string {
 	const prescan = 1024
 	match := charsetLabel.FindSubmatch(body[:min(len(body), prescan)])
@@ -44,7 +44,7 @@ func declaredCharset(body []byte) string {
 
 var (
 	voids = names(`area base br col embed hr img input link meta param source track wbr`)
-	// optionalEnds need no end tag (HTML, section 13.1.2.4).
+	// optionalEnds need no end tag in HTML.
 	optionalEnds = names(`body caption colgroup dd dt li optgroup option p rp rt tbody td tfoot th thead tr`)
 	tableParts   = names(`caption colgroup table tbody td tfoot th thead tr`)
 	tables       = names(`table`)

@@ -6,7 +6,7 @@ import (
 	"strings"
 )
 
-// A counter numbers the items of an ordered list (HTML, section 4.4.5).
+// A counter numbers the items of an ordered list.
 type counter struct {
 	next, step int
 	kind       string // the type attribute

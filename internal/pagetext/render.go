@@ -10,9 +10,8 @@ import (
 )
 
 const (
-	struckOpen    = "[struck out: "
-	struckClose   = "]"
-	cellSeparator = "|"
+	struckOpen  = "[struck out: "
+	struckClose = "]"
 )
 
 // roundBrackets keeps struck-out text from seeming to end early.
@@ -39,17 +38,18 @@ func render(root *node) (string, error) {
 
 // A renderer lays out a tree, and keeps the first reason to refuse it.
 type renderer struct {
-	sheet sheet
-	wml   bool
-	read  bool // there is more than the marks of lists, tables and pictures
-	err   error
+	sheet  sheet
+	wml    bool
+	read   bool // there is more than the marks of lists, tables and pictures
+	filled int  // the places in tables that spanning cells have taken
+	err    error
 }
 
 // A context is what an element hands down to its children.
 type context struct {
 	effects effect
 	list    *counter // nil outside an ordered list
-	row     *int     // the cells so far
+	grid    *grid    // nil outside a table, and within a cell
 }
 
 func (r *renderer) refuse(cause string) { r.err = cmp.Or(r.err, errors.New(cause)) }
@@ -133,17 +133,6 @@ func (r *renderer) apart(n *node, ctx context) string {
 	return inner.String()
 }
 
-// cell keeps empty cells too, so that each value stays in its column.
-func (r *renderer) cell(n *node, out *layout, ctx context) {
-	if ctx.row != nil {
-		if *ctx.row++; *ctx.row > 1 {
-			out.write(cellSeparator)
-			out.gap(wordGap)
-		}
-	}
-	out.write(r.apart(n, ctx))
-}
-
 // styled marks the content of n if it is struck out, raised or lowered.
 func (r *renderer) styled(n *node, out *layout, ctx context) {
 	e := ctx.effects
@@ -188,7 +177,10 @@ func (r *renderer) content(n *node, out *layout, ctx context) {
 		out.write(`"`)
 		defer out.write(`"`)
 	case "tr":
-		ctx.row = new(int)
+		r.row(n, out, ctx)
+		return
+	case "table", "thead", "tbody", "tfoot":
+		ctx.grid = &grid{}
 	case "ol":
 		ctx.list = newCounter(n)
 	case "ul", "menu", "dir":

@@ -18,6 +18,11 @@ var markup = []struct{ html, want string }{
 	{"<table><tr><th>K<th>Na<tr><td>4<td>140</table>5", "K | Na\n4 | 140\n5"},
 	{"<table><tr><td><td><p>1</p><td><td>2</table>", "| 1 | | 2"},
 	{"<table><tr><td>1<table><tr><td>2<td>3</table><td>4</table>", "1\n2 | 3 | 4"},
+	{"<table><tr><th>Drug<th>AM<th>PM<tr><td rowspan=2>A<td>1<td>2<tr><td>3<td>4</table>", "Drug | AM | PM\nA | 1 | 2\n(as above) | 3 | 4"},
+	{"<table><tr><td>A<td colspan=2>1<td>2<tr><td colspan='2'><td>3</table>", "A | 1 | (as left) | 2\n| | 3"},
+	{"<table><tr><td>A<td>1<td rowspan=0>5 mg<tr><td>B<tr><td>C<td>2<tbody><tr><td>D</table>", "A | 1 | 5 mg\nB | | (as above)\nC | 2 | (as above)\nD"},
+	{"<table><tr><td rowspan=2 colspan=2>A<td>1<tr><td>2<tr><td>3<td>4</table>", "A | (as left) | 1\n(as above) | (as above) | 2\n3 | 4"},
+	{"<table><tr><th colspan=9>Results<tr><td>4<td>140</table>", "Results\n4 | 140"},
 	{"1<table>2<tr><td>3</table>", "1\n2\n3"},
 
 	{"<ul><li>5 mg<li><p>-2</ul>", "* 5 mg\n* -2"},
