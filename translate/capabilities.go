@@ -15,7 +15,7 @@ import (
 var textTypes = []string{"text/plain", "text/vnd.wap.si", "text/vnd.wap.sl", "text/vnd.wap.wml", "text/html"}
 
 // checkProfile refuses a push that was made for a device which a WCTP link is
-// known not to have (PAP 8.3). A PAP link is given the profile to judge itself.
+// known not to have (PAP 11.1.3). A PAP link is given the profile to judge itself.
 func (l *Link) checkProfile(m *bus.Message) *Refusal {
 	if m.Content.Profile == nil || l.speaks(bus.PAP) {
 		return nil
@@ -51,14 +51,19 @@ func (l *Link) deviceOf(e *pap.Entity) *bus.Device {
 }
 
 // CapabilitiesResponse answers the ccq-message behind m, whose delivery is in
-// state d.
-func CapabilitiesResponse(m *bus.Message, d *bus.Delivery) *pap.CapabilitiesResponse {
+// state d. A pager is never said to take more than its link's maxLength, if that
+// is not 0, since a push that relied on it would be refused.
+func CapabilitiesResponse(m *bus.Message, d *bus.Delivery, maxLength int) *pap.CapabilitiesResponse {
 	r := &pap.CapabilitiesResponse{QueryID: m.Sender.Reference, Address: m.Recipients[0].Address}
 	switch {
 	case d.Answer != nil && d.Answer.Device != nil:
 		r.Code, r.Capabilities = pap.CodeOK, entityOf(d.Answer.Device.Profile)
 		if r.Capabilities == nil {
-			r.Capabilities = new(pap.Profile{MaxMessageSize: d.Answer.Device.MaxLength, ContentTypes: textTypes}.Entity())
+			size := d.Answer.Device.MaxLength
+			if maxLength > 0 && (size <= 0 || size > maxLength) {
+				size = maxLength
+			}
+			r.Capabilities = new(pap.Profile{MaxMessageSize: size, ContentTypes: textTypes}.Entity())
 		}
 	case !d.Final():
 		r.Code, r.Desc = pap.CodeCapabilitiesNotAvailable, "The link did not answer in time"

@@ -2,6 +2,15 @@
 // package bus: requests into messages, messages into what a link is sent, a
 // link's answers into reports, and events into what a sender is told.
 //
+// A message meets them in this order:
+//
+//   - [FromPAP] or [FromWCTP] makes it from a request.
+//   - [Link.Plan] says how a link carries it, and [Link.PAPRequest] or
+//     [Link.WCTPRequest] writes one [Attempt].
+//   - [Link.PAPAnswer] or [Link.WCTPAnswer] reads the link's answer, and
+//     [Link.PAPResult] or [Link.WCTPReceipt] what it says later.
+//   - [ResultNotification] or [WCTPNotice] tells the sender.
+//
 // Every function is pure. What each peer's code means is data, in a [Table].
 //
 // # Failure rules

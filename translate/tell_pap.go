@@ -16,6 +16,9 @@ func StatusResult(m *bus.Message, d *bus.Delivery) pap.StatusResult {
 	if d.Final() {
 		r.Code = resultCode(m, d.Outcome)
 	}
+	if d.FailedLate {
+		r.Desc += "; the link has since reported a failure or a cancellation"
+	}
 	if m.Options.Stated || d.State == bus.Delivered {
 		r.QoS = &pap.QoS{Priority: pap.Priority(m.Options.Priority)}
 	}

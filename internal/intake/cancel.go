@@ -21,7 +21,7 @@ type Cancellation struct {
 	Cancelled bool // it is certain not to reach the device
 	Reason    string
 
-	fresh bool // it was this request that cancelled it
+	fresh bool // this request cancelled it, here or at the link
 }
 
 // Cancel cancels the given recipients of m where that is still possible.
@@ -34,8 +34,9 @@ func (in *Intake) Cancel(ctx context.Context, m *bus.Message, recipients []int, 
 			return Cancellation{}, err
 		}
 		d, e, err := in.Store.Update(ctx, m, d, step)
-		c := Cancellation{Delivery: d, Cancelled: d.State == bus.Cancelled, Reason: d.Describe(), fresh: e != nil}
-		if err == nil && d.MayHaveLeft() && (!d.Final() || d.State == bus.Delivered && !d.Outcome.Confirmed) {
+		c := Cancellation{Delivery: d, Cancelled: d.State == bus.Cancelled, Reason: d.Describe()}
+		c.fresh = c.Cancelled && e != nil
+		if err == nil && mayBeHeld(&d) {
 			err = in.passOn(passOn, m, &c)
 		}
 		if !c.Cancelled {
@@ -45,27 +46,43 @@ func (in *Intake) Cancel(ctx context.Context, m *bus.Message, recipients []int, 
 	})
 }
 
+// mayBeHeld reports whether a link may still hold some of a delivery. An outcome
+// that the gateway reached for want of a result does not stop the link.
+func mayBeHeld(d *bus.Delivery) bool {
+	switch d.State {
+	case bus.Pending:
+		return d.MayHaveLeft()
+	case bus.Delivered, bus.Unknown, bus.Timeout, bus.Expired:
+		reported := d.Outcome.Confirmed || d.Peer != nil && d.Peer.Word != "" && d.Peer.Word != string(pap.StatePending)
+		return d.MayHaveLeft() && !reported
+	default:
+		return false
+	}
+}
+
 // passOn asks the link that has a message to cancel it.
 func (in *Intake) passOn(ctx context.Context, m *bus.Message, c *Cancellation) (err error) {
 	link := in.Setup.Load().Links[c.Delivery.Link]
 	if link == nil {
 		return nil
 	}
-	said, report, ok := link.Cancel(ctx, m, &c.Delivery)
-	if !ok {
-		return nil
+	recall := link.Cancel(ctx, m, &c.Delivery)
+	for _, report := range recall.Reports {
+		if c.Delivery, _, err = in.Store.Update(context.WithoutCancel(ctx), m, c.Delivery, report); err != nil {
+			return err
+		}
 	}
-	if report == nil {
-		c.Reason = "the link has the message, and did not cancel it: " + said.String()
-		return nil
-	}
-	c.Delivery, _, err = in.Store.Update(context.WithoutCancel(ctx), m, c.Delivery, *report)
-	if c.Delivery.MayHaveCopy() {
+	c.fresh = len(recall.Reports) > 0
+	switch {
+	case recall.Refusal != nil:
+		c.Reason = "the link did not cancel it: " + recall.Refusal.String()
+	case !c.fresh:
+	case c.Delivery.MayHaveCopy():
 		c.Reason = "the link cancelled it, but an earlier attempt may still arrive"
-		return err
+	default:
+		c.Cancelled, c.Reason = true, "Cancelled by the link"
 	}
-	c.Cancelled, c.fresh, c.Reason = true, true, "Cancelled by the link"
-	return err
+	return nil
 }
 
 // Replace stores m in the place of the message with id old (WAP-247). The old
@@ -113,8 +130,9 @@ func (in *Intake) cancelReplaced(ctx context.Context, m *bus.Message, id bus.ID,
 
 	replaced := map[string]bool{}
 	for _, c := range results {
-		// An earlier try at this same replacement may have got only this far.
-		if c.Cancelled && (c.fresh || c.Delivery.ReplacedBy == m.ID) {
+		// A copy that may yet arrive is no reason to hold the new text back. And an
+		// earlier try at this same replacement may have got only this far.
+		if c.fresh || c.Cancelled && c.Delivery.ReplacedBy == m.ID {
 			replaced[c.Delivery.To] = true
 		}
 	}

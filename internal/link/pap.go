@@ -1,11 +1,11 @@
 package link
 
 import (
+	"cmp"
 	"context"
 	"errors"
 
 	"github.com/pagebridge/pagebridge/bus"
-	"github.com/pagebridge/pagebridge/internal/config"
 	"github.com/pagebridge/pagebridge/internal/trouble"
 	"github.com/pagebridge/pagebridge/pap"
 	"github.com/pagebridge/pagebridge/translate"
@@ -28,10 +28,8 @@ func newPAP(l *Link) *papAdapter {
 func (p *papAdapter) do(ctx context.Context, request *pap.Document) (answer *pap.Document, _ *trouble.Trouble) {
 	t := trouble.Try(ctx, p.Timeout, func(ctx context.Context) (err error) {
 		answer, err = p.client.Do(ctx, request)
-		if e, ok := errors.AsType[*pap.StatusError](err); ok && e.Answer != nil && !trouble.Shut(e.StatusCode) {
-			if response, ok := e.Answer.Operation.(*pap.PushResponse); !ok || response.Code.Class() != pap.ClassSuccess {
-				answer, err = e.Answer, nil
-			}
+		if e, ok := errors.AsType[*pap.StatusError](err); ok && e.Answer != nil && !trouble.Shut(e.StatusCode) && refuses(e.Answer.Operation) {
+			answer, err = e.Answer, nil
 		}
 		return err
 	})
@@ -42,6 +40,23 @@ func (p *papAdapter) do(ctx context.Context, request *pap.Document) (answer *pap
 		p.env.Forgave(p.Name, d.Kind)
 	}
 	return answer, nil
+}
+
+// refuses reports whether an answer to one of the gateway's requests has a
+// failure code.
+func refuses(answer pap.Operation) bool {
+	code := pap.CodeBadRequest
+	switch op := answer.(type) {
+	case *pap.PushResponse:
+		code = op.Code
+	case *pap.CancelResponse:
+		code = op.Results[0].Code
+	case *pap.StatusQueryResponse:
+		code = op.Results[0].Code
+	case *pap.CapabilitiesResponse:
+		code = op.Code
+	}
+	return code.Class() != pap.ClassSuccess
 }
 
 func (p *papAdapter) send(ctx context.Context, a translate.Attempt) (bus.Report, *trouble.Trouble) {
@@ -63,16 +78,23 @@ func (p *papAdapter) ask(ctx context.Context, m *bus.Message, d *bus.Delivery, p
 		return News{}, t
 	}
 	response, ok := answer.Operation.(*pap.StatusQueryResponse)
-	if !ok || len(response.Results) == 0 {
+	if !ok || aboutTheQuery(response.Results[0]) {
 		return News{}, nil
 	}
-	// A query that is itself refused says nothing about the push.
-	result := response.Results[0]
-	forgotten := result.Code == pap.CodePushIDNotFound || result.Code == pap.CodeNotPossible
-	if result.State == pap.StateUnknown && result.Code.Class() != pap.ClassSuccess && !forgotten {
-		return News{}, nil
+	return News{Reports: []bus.Report{p.profile.PAPResult(m, response.Results[0])}}, nil
+}
+
+// aboutTheQuery reports whether a result turns the query down, and so says
+// nothing about the push. The DTD makes such a result name a state all the same.
+func aboutTheQuery(result pap.StatusResult) bool {
+	switch result.Code {
+	case pap.CodeNotImplemented, pap.CodeVersionNotSupported, pap.CodeMultipleAddressesNotSupported:
+		return true
+	case pap.CodePushIDNotFound, pap.CodeNotPossible: // the push is forgotten
+		return false
+	default:
+		return result.State == pap.StateUnknown && result.Code.Class() != pap.ClassSuccess
 	}
-	return News{Reports: []bus.Report{p.profile.PAPResult(m, result)}}, nil
 }
 
 func (p *papAdapter) probe(ctx context.Context) *trouble.Trouble {
@@ -80,30 +102,35 @@ func (p *papAdapter) probe(ctx context.Context) *trouble.Trouble {
 	return t
 }
 
+// Recall is what came of asking a link to cancel a delivery.
+type Recall struct {
+	Reports []bus.Report // one for each part that it cancelled
+	Refusal *bus.Status  // what it said of the first part that it did not
+}
+
 // Cancel passes a cancellation on to a PAP link (9.4), for each part that it may
-// have. It returns what the link said, and if that was yes to all, the report
-// that ends the delivery. It reports false if the link's protocol has no cancel.
-func (l *Link) Cancel(ctx context.Context, m *bus.Message, d *bus.Delivery) (said bus.Status, report *bus.Report, ok bool) {
-	if l.Protocol != config.PAP {
-		return bus.Status{}, nil, false
+// have. The result is zero if the link's protocol has no cancel.
+func (l *Link) Cancel(ctx context.Context, m *bus.Message, d *bus.Delivery) Recall {
+	var r Recall
+	p, ok := l.adapter.(*papAdapter)
+	if !ok {
+		return r
 	}
-	refused := false
-	for part, p := range d.Parts {
-		if p.Stage == bus.StageUnsent && !d.Doubt {
+	for i, part := range d.Parts {
+		if part.Stage == bus.StageUnsent && !d.Doubt {
 			continue
 		}
-		status := l.scrub(newPAP(l).cancel(ctx, l.env.Issue(l.ticket(d, part))), "")
-		if !refused {
-			// 1001 says that the outcome is not yet known (9.14.1.2).
-			code := pap.Code(status.Code)
-			said, refused = status, code.Class() != pap.ClassSuccess || code == pap.CodeAccepted
+		ticket := l.ticket(d, i)
+		said := l.scrub(p.cancel(ctx, l.env.Issue(ticket)), "")
+		// 1001 says that the outcome is not yet known (9.14.1.2).
+		if code := pap.Code(said.Code); code.Class() != pap.ClassSuccess || code == pap.CodeAccepted {
+			r.Refusal = cmp.Or(r.Refusal, &said)
+			continue
 		}
+		result := pap.StatusResult{State: pap.StateCancelled, Code: pap.CodeOK, Desc: said.Text}
+		r.Reports = append(r.Reports, l.finish(l.profile.PAPResult(m, result), m, ticket))
 	}
-	if refused || said.Code == 0 {
-		return said, nil, true
-	}
-	result := pap.StatusResult{State: pap.StateCancelled, Code: pap.CodeOK, Desc: said.Text}
-	return said, new(l.finish(l.profile.PAPResult(m, result), m, l.ticket(d, 0))), true
+	return r
 }
 
 func (p *papAdapter) cancel(ctx context.Context, pushID string) bus.Status {
@@ -111,7 +138,7 @@ func (p *papAdapter) cancel(ctx context.Context, pushID string) bus.Status {
 	if t != nil {
 		return t.Status
 	}
-	if response, ok := answer.Operation.(*pap.CancelResponse); ok && len(response.Results) > 0 {
+	if response, ok := answer.Operation.(*pap.CancelResponse); ok {
 		return bus.Status{Protocol: bus.PAP, Code: int(response.Results[0].Code), Text: response.Results[0].Desc}
 	}
 	return bus.Status{Text: "it does not take a cancel-message"}

@@ -1,6 +1,7 @@
 package papserver
 
 import (
+	"bytes"
 	"context"
 	"fmt"
 	"slices"
@@ -45,6 +46,9 @@ func describe(m *bus.Message, warnings []wctp.Code) string {
 	}
 	if slices.Contains(warnings, wctp.CodeTruncated) {
 		desc += "; the text will be cut short"
+	}
+	if m.Content.Text == "" && m.Content.Body != nil && len(bytes.TrimSpace(m.Content.Body.Data)) == 0 {
+		desc += "; the content is empty, so the device will only alert"
 	}
 	return desc
 }

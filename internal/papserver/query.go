@@ -113,5 +113,5 @@ func (q *request) capabilities(ctx context.Context) *pap.Document {
 		return q.fail(err)
 	}
 	d := q.Intake.Await(ctx, m, m.Options.NotAfter)
-	return q.doc.Reply(translate.CapabilitiesResponse(m, &d))
+	return q.doc.Reply(translate.CapabilitiesResponse(m, &d, q.setup.Links[m.Recipients[0].Link].MaxLength))
 }

@@ -2,6 +2,7 @@ package papserver
 
 import (
 	"context"
+	"errors"
 
 	"github.com/pagebridge/pagebridge/pap"
 )
@@ -14,6 +15,13 @@ func (q *request) notification() (*pap.ResultNotification, bool) {
 	}
 	n, ok := q.doc.Operation.(*pap.ResultNotification)
 	return n, ok
+}
+
+// isNotification reports whether a request that could not be read was a result
+// notification. Its sender has no password, and is owed the real cause.
+func isNotification(readErr error) bool {
+	e, ok := errors.AsType[*pap.Error](readErr)
+	return ok && e.Operation == new(pap.ResultNotification).Name()
 }
 
 // receipt answers a resultnotification-message (9.6).

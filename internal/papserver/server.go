@@ -66,6 +66,8 @@ func (q *request) handle(w http.ResponseWriter, r *http.Request) (int, *pap.Docu
 		return http.StatusAccepted, q.receipt(ctx, n)
 	}
 	switch {
+	case q.account == nil && isNotification(err):
+		return http.StatusAccepted, q.unreadable(err)
 	case q.account == nil:
 		q.refused(pap.CodeForbidden, "no valid credentials from "+r.RemoteAddr)
 		w.Header().Set("WWW-Authenticate", `Basic realm="Pagebridge", charset="UTF-8"`)

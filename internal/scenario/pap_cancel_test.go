@@ -3,6 +3,7 @@ package scenario
 import (
 	"fmt"
 	"net/http"
+	"net/http/httptest"
 	"strings"
 	"testing"
 	"time"
@@ -95,16 +96,72 @@ func TestPAPCancelIsPassedOnToAPushProxy(t *testing.T) {
 	}
 }
 
-func TestPAPCancelAtTheFallbackSaysNothingOfTheFirstLink(t *testing.T) {
+func TestPAPCancelIsPassedOnUntilThePushProxyHasReported(t *testing.T) {
 	t.Parallel()
+	r := newPAPRig(t, papSettings{phones: "receipt_timeout: 10ms"})
+	r.phones.cancels(pap.CodeOK)
+	r.push(r.page("silent", pap.DeliveryConfirmed, "9550100"), pap.CodeAccepted)
+	r.ends("silent", "timeout 4000")
+	gt.Equal(t, "after the gateway gave up", r.cancel(pap.Version20, "silent"), []string{"[9550100] 1000"})
+	r.phones.pushes.Next(t)
+
+	r.Reload(r.yaml(papSettings{}))
+	r.push(r.page("sent", pap.DeliveryUnconfirmed, "9550100"), pap.CodeAccepted)
+	r.taken("sent")
+	r.report(r.phones.pushes.Next(t), pap.StateDelivered, pap.CodeOK, pap.DeliveryUnconfirmed)
+	gt.Equal(t, "after the proxy sent it", r.cancel(pap.Version20, "sent"), []string{"[9550100] 2008"})
+
+	r.Reload(r.yaml(papSettings{phones: "receipts: false"}))
+	r.push(r.page("handed", pap.DeliveryUnconfirmed, "9550100"), pap.CodeAccepted)
+	r.ends("handed", "delivered 1000 unconfirmed")
+	gt.Equal(t, "without receipts", r.cancel(pap.Version20, "handed"), []string{"[9550100] 1000"})
+	status := gt.Is[*pap.StatusQueryResponse](t, r.ward.PAP(pap.Version20, &pap.StatusQuery{PushID: "handed"}))
+	gt.Contains(t, "status", status.Results[0].Desc, "a cancellation")
+}
+
+func TestPAPCancelUnderAnHTTPErrorIsNotBelieved(t *testing.T) {
+	t.Parallel()
+	r := newPAPRig(t, papSettings{})
+	r.push(r.page("p1", pap.DeliveryConfirmed, "9550100"), pap.CodeAccepted)
+	r.taken("p1")
+	r.phones.cancels(pap.CodeOK)
+	r.phones.Misbehave(func(w http.ResponseWriter, request *http.Request) {
+		answer := httptest.NewRecorder()
+		r.phones.ServeHTTP(answer, request)
+		w.WriteHeader(http.StatusInternalServerError)
+		_, _ = w.Write(answer.Body.Bytes())
+	})
+	gt.Equal(t, "cancel", r.cancel(pap.Version20, "p1"), []string{"[9550100] 2008"})
+}
+
+// papDiverted returns a rig whose push p1 is at the push proxy, which will cancel
+// it, and may also be at the carrier.
+func papDiverted(t *testing.T) *papRig {
+	t.Helper()
 	r := newPAPRig(t, papSettings{})
 	r.Reload(strings.Replace(r.yaml(papSettings{}), "link: metro}", "link: metro, fallback: phones, fallback_after: 1ms}", 1))
 	r.metro.Misbehave(func(w http.ResponseWriter, _ *http.Request) { w.WriteHeader(http.StatusBadGateway) })
 	r.phones.cancels(pap.CodeOK)
 	r.push(r.page("p1", pap.DeliveryConfirmed, "5550100"), pap.CodeAccepted)
 	r.taken("p1")
+	return r
+}
+
+func TestPAPCancelAtTheFallbackSaysNothingOfTheFirstLink(t *testing.T) {
+	t.Parallel()
+	r := papDiverted(t)
 	gt.Equal(t, "cancel", r.cancel(pap.Version20, "p1"), []string{"[5550100] 2008"})
 	r.ends("p1", "unknown 4000")
+}
+
+func TestPAPReplacementFollowsWhatItCancelledAtTheFallback(t *testing.T) {
+	t.Parallel()
+	r := papDiverted(t)
+	push := r.page("p2", 0, "5550100")
+	push.ReplacePushID, push.ReplaceMethod = "p1", pap.ReplacePendingOnly
+	r.push(push, pap.CodeAccepted)
+	r.ends("p1", "unknown 4000")
+	r.taken("p2")
 }
 
 func TestPAPReplaceAll(t *testing.T) {

@@ -31,6 +31,11 @@ func TestPAPCapabilitiesQueryBecomesALookup(t *testing.T) {
 	r.capabilities("5550403", pap.CodeAddressError)
 	r.capabilities("7770100", pap.CodeAddressError)
 
+	r.Reload(r.yaml(papSettings{top: "limits: {lookup_wait: 20s}", metro: "max_length: 160"}))
+	push := r.page("p1", 0, "5550100")
+	push.Capabilities = r.capabilities("5550100", pap.CodeOK)
+	r.push(push, pap.CodeAccepted)
+
 	r.Reload(r.yaml(papSettings{top: "limits: {lookup_wait: 30ms}"}))
 	r.capabilities("5550103", pap.CodeCapabilitiesNotAvailable)
 	r.Reload(r.yaml(papSettings{metro: "mode: transient"}))

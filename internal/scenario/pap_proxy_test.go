@@ -153,12 +153,13 @@ func TestPAPLinkIsAskedForResults(t *testing.T) {
 	results := []pap.StatusResult{
 		{State: pap.StatePending, Code: 1001},
 		{State: pap.StateUnknown, Code: 4001}, // the query failed, not the push
+		{State: pap.StateRejected, Code: 3001},
 		{State: pap.StateDelivered, Code: 1000, QoS: &pap.QoS{DeliveryMethod: pap.DeliveryConfirmed}},
 	}
 	var asked atomic.Int64
 	r.phones.answer(func(op pap.Operation) pap.Operation {
 		if query, ok := op.(*pap.StatusQuery); ok {
-			i := min(asked.Add(1), 3) - 1
+			i := min(int(asked.Add(1)), len(results)) - 1
 			return &pap.StatusQueryResponse{PushID: query.PushID, Results: results[i : i+1]}
 		}
 		return nil
@@ -166,6 +167,16 @@ func TestPAPLinkIsAskedForResults(t *testing.T) {
 	r.push(r.page("p1", pap.DeliveryPreferConfirmed, "9550100"), pap.CodeAccepted)
 	r.ends("p1", "delivered 1000 confirmed")
 	gt.Equal(t, "notify address", r.phones.pushes.Next(t).NotifyTo, "")
+}
+
+func TestPAPLinkIsToldWhyItsNotificationCannotBeRead(t *testing.T) {
+	t.Parallel()
+	r := newPAPRig(t, papSettings{})
+	answer := r.As("", "").RawPAP("application/xml",
+		[]byte(`<pap><resultnotification-message push-id="p" message-state="delivered"><address address-value="1"/></resultnotification-message></pap>`))
+	response := gt.Is[*pap.ResultNotificationResponse](t, answer.Operation)
+	gt.Equal(t, "code", response.Code, pap.CodeBadRequest)
+	gt.Contains(t, "desc", response.Desc, "no code")
 }
 
 func TestPAPToPAPPassesTheEntitiesOnUnchanged(t *testing.T) {

@@ -37,6 +37,8 @@ func TestTextOfEachContentTypeReachesThePager(t *testing.T) {
 		r.pushContent(fmt.Sprint("p", i), tt.contentType, tt.body, pap.CodeAccepted)
 		gt.Equal(t, tt.contentType, r.metro.pages.Next(t).Payload, wctp.Payload(wctp.Alphanumeric(tt.want)))
 	}
+	gt.Contains(t, "desc", r.pushContent("tone", "text/plain", "", pap.CodeAccepted), "the content is empty")
+	gt.Equal(t, "for a tone-only pager", r.metro.pages.Next(t).Payload, wctp.Payload(wctp.Alphanumeric("")))
 	r.pushContent("binary", "application/vnd.wap.sic", "\x02\x05\x00\xff", pap.CodeAccepted)
 	gt.Equal(t, "binary", r.metro.pages.Next(t).Payload, wctp.Payload(&wctp.TransparentData{Data: []byte("\x02\x05\x00\xff")}))
 }
