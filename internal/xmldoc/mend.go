@@ -8,7 +8,7 @@ import (
 	"unicode/utf8"
 )
 
-// mender rewrites the escaping that the tokenizer would refuse or misread.
+// mender rewrites the escaping that the scanner would refuse or misread.
 type mender struct {
 	devs        *Deviations
 	ownEntities bool // the DOCTYPE declares entities, so a name need not mean what it does in HTML
@@ -58,7 +58,7 @@ func (m mender) markup(data []byte) (size int, replacement string, err error) {
 		return 1, "", nil
 	}
 	if size == 0 {
-		size = len(data) // the tokenizer reports the missing end
+		size = len(data) // the scanner reports the missing end
 	}
 	return size, "", nil
 }
@@ -95,8 +95,8 @@ func (m mender) reference(data []byte) (size int, replacement string, err error)
 	return size, string(refs), nil
 }
 
-// character checks a numeric reference. The tokenizer would silently turn a
-// surrogate into U+FFFD, and some writers do spell one character as a pair.
+// character checks a numeric reference. A surrogate is no character, but
+// some writers do spell one as a pair.
 func (m mender) character(data []byte) (size int, replacement string, err error) {
 	r, size := codePoint(data)
 	if isXMLChar(r) {

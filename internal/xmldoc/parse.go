@@ -94,7 +94,7 @@ func (d *Document) build(text []byte, p prolog, maxDepth int) error {
 	if mendErr != nil {
 		mended = body // for the sake of the partial tree
 	}
-	err := newBuilder(d, mended, bytes.Count(text[:p.size], []byte("\n")), maxDepth).run()
+	err := buildTree(d, string(mended), bytes.Count(text[:p.size], []byte("\n")), maxDepth)
 	if mendErr != nil {
 		return mendErr
 	}

@@ -6,7 +6,7 @@ import (
 )
 
 // prolog is what comes before the root element. It is read by hand because the
-// charset must be known before the tokenizer starts, and the declaration that
+// charset must be known before the scanner starts, and the declaration that
 // names it is not always first.
 type prolog struct {
 	size         int // in bytes

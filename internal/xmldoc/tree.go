@@ -1,12 +1,6 @@
 package xmldoc
 
-import (
-	"bytes"
-	"encoding/xml"
-	"errors"
-	"io"
-	"strings"
-)
+import "strings"
 
 // A node of the tree is much larger than "<a/>". To keep memory a small multiple
 // of the input, a document gets freeNodes elements and attributes, and one more
@@ -15,83 +9,148 @@ const (
 	freeNodes    = 4096
 	bytesPerNode = 16
 	maxAttrs     = 64 // the bits of Element.asked
+
+	// slab is the most elements, or attributes, that are allocated together.
+	slab = 2 * maxAttrs
 )
 
-// builder makes the tree from the tokenizer's output.
+// builder makes the tree. Values and text are copied out of the source, so that
+// a stored message does not keep its whole request in memory.
 type builder struct {
+	scanner
 	doc      *Document
-	data     []byte
-	tokens   *xml.Decoder
-	skipped  int // lines before data
 	maxDepth int
 	budget   int
 	open     []*Element
-	text     []byte    // since the last tag
-	spare    []Element // allocated together, to be handed out one by one
+	pending  []byte // the text since the last tag
+
+	spareElements []Element
+	spareAttrs    []Attr
 }
 
-func newBuilder(doc *Document, data []byte, skipped, maxDepth int) *builder {
-	return &builder{
-		doc:      doc,
-		data:     data,
-		tokens:   xml.NewDecoder(bytes.NewReader(data)),
-		skipped:  skipped,
-		maxDepth: maxDepth,
-		budget:   freeNodes + len(data)/bytesPerNode,
-		open:     make([]*Element, 0, 8),
+func buildTree(doc *Document, src string, line, maxDepth int) error {
+	b := builder{
+		scanner: scanner{src: src, line: line}, doc: doc, maxDepth: maxDepth, budget: freeNodes + len(src)/bytesPerNode,
+		open:          make([]*Element, 0, 8),
+		spareElements: make([]Element, min(slab, strings.Count(src, "<")-strings.Count(src, "</"))),
+		spareAttrs:    make([]Attr, 0, min(slab, strings.Count(src, "="))),
 	}
-}
-
-func (b *builder) run() error {
-	for {
-		if countAttrs(b.data[b.tokens.InputOffset():]) > maxAttrs {
-			return b.errorf(TooBig, "an element has too many attributes")
-		}
-		token, err := b.tokens.RawToken()
-		if err != nil {
-			return b.stopped(err)
-		}
-		switch t := token.(type) {
-		case xml.StartElement:
-			err = b.start(t)
-		case xml.EndElement:
-			err = b.end(t)
-		case xml.CharData:
-			if len(b.open) == 0 && len(bytes.Trim(t, space)) > 0 {
-				err = b.errorf(Malformed, "there is text outside the root element")
-			}
-			b.text = append(b.text, t...)
-		case xml.Directive:
-			err = b.errorf(Malformed, "there is a <! declaration inside the document")
-		}
-		if err != nil {
+	for !b.done() {
+		if err := b.token(); err != nil {
 			return err
 		}
 	}
+	if len(b.open) > 0 || doc.Root == nil {
+		return errCutShort()
+	}
+	return nil
 }
 
-// countAttrs counts the attributes of the start tag that begins data, if one
-// does, before the tokenizer allocates them all.
-func countAttrs(data []byte) int {
-	if len(data) < 2 || data[0] != '<' || data[1] == '!' || data[1] == '?' {
-		return 0
+func (b *builder) token() error {
+	switch {
+	case !b.take("<"):
+		return b.addText(b.text())
+	case b.take("/"):
+		return b.endTag()
+	case b.take("?"):
+		return b.instruction()
+	case !b.take("!"):
+		return b.startTag()
+	case b.take("--"):
+		return b.comment()
+	case b.take("[CDATA["):
+		return b.addText(b.cdata())
+	case !strings.Contains(b.src[b.at:], ">"):
+		return errCutShort()
+	default:
+		return b.errorf(Malformed, "there is a <! declaration inside the document")
 	}
-	count := 0
-	for i := 1; i < len(data) && data[i] != '>'; i++ {
-		if c := data[i]; c == '"' || c == '\'' {
-			size := bytes.IndexByte(data[i+1:], c)
-			if size < 0 {
-				break
-			}
-			i += size + 1
-			count++
+}
+
+func (b *builder) addText(text string, err error) error {
+	if err == nil && len(b.open) == 0 && strings.Trim(text, space) != "" {
+		return b.errorf(Malformed, "there is text outside the root element")
+	}
+	b.pending = append(b.pending, text...)
+	return err
+}
+
+// startTag reads the rest of a start tag. The element joins the tree only once
+// its tag is whole.
+func (b *builder) startTag() error {
+	name, err := b.name(badTag)
+	if err != nil {
+		return err
+	}
+	if len(b.spareElements) == 0 {
+		b.spareElements = make([]Element, slab)
+	}
+	e := &b.spareElements[0]
+	b.spareElements = b.spareElements[1:]
+	e.Name, e.doc = name.local, b.doc
+	if name.prefix != "" {
+		b.doc.Deviations.Add(KindNamespace, "a prefix on an element")
+	}
+	empty, err := b.attributes(e)
+	if err == nil {
+		err = b.attach(e)
+	}
+	if err == nil && !empty {
+		b.open = append(b.open, e)
+	}
+	return err
+}
+
+// attributes reads up to the end of a start tag, and reports whether that is "/>".
+func (b *builder) attributes(e *Element) (empty bool, err error) {
+	e.Attrs = b.spareAttrs
+	for count := 0; ; count++ {
+		b.skipSpace()
+		if empty = b.take("/"); b.take(">") {
+			n := len(e.Attrs)
+			e.Attrs, b.spareAttrs = e.Attrs[:n:n], e.Attrs[n:]
+			b.budget -= 1 + count
+			return empty, nil
+		}
+		if empty {
+			return false, b.unexpected(badAttr)
+		}
+		if count == maxAttrs {
+			return false, b.errorf(TooBig, "an element has too many attributes")
+		}
+		name, value, err := b.attribute()
+		if err == nil {
+			err = b.setAttr(e, name, value)
+		}
+		if err != nil {
+			return false, err
 		}
 	}
-	return count
 }
 
-func (b *builder) start(t xml.StartElement) error {
-	b.budget -= 1 + len(t.Attr)
+func (b *builder) setAttr(e *Element, q qname, value string) error {
+	name := q.local
+	switch {
+	case q.prefix == "xmlns" || name == "xmlns":
+		b.doc.Deviations.Add(KindNamespace, "a namespace declaration")
+		return nil
+	case q.prefix == "xml":
+		name = "xml:" + name
+	case q.prefix != "":
+		b.doc.Deviations.Add(KindNamespace, "a prefix on an attribute")
+	}
+	switch i := e.attrIndex(name); {
+	case i < 0:
+		e.Attrs = append(e.Attrs, Attr{Name: name, Value: strings.Clone(value)})
+	case e.Attrs[i].Value == value:
+		b.doc.Deviations.Add(KindDuplicate, "the attribute", clip(name, maxQuotedName))
+	default:
+		return b.errorf(Malformed, "the attribute "+clip(name, maxQuotedName)+" is given twice with different values")
+	}
+	return nil
+}
+
+func (b *builder) attach(e *Element) error {
 	switch {
 	case len(b.open) == 0 && b.doc.Root != nil:
 		return b.errorf(Malformed, "there is a second root element")
@@ -101,56 +160,29 @@ func (b *builder) start(t xml.StartElement) error {
 		return errorf(TooBig, "the document has too many elements and attributes for its size")
 	}
 	b.flushText()
-	if len(b.spare) == 0 {
-		b.spare = make([]Element, 8)
-	}
-	e := &b.spare[0]
-	b.spare = b.spare[1:]
-	e.Name, e.doc = t.Name.Local, b.doc
-	if t.Name.Space != "" {
-		b.doc.Deviations.Add(KindNamespace, "a prefix on an element")
-	}
 	if len(b.open) == 0 {
 		b.doc.Root = e
 	} else {
 		parent := b.open[len(b.open)-1]
 		parent.Children = append(parent.Children, e)
 	}
-	b.open = append(b.open, e)
-	return b.setAttrs(e, t.Attr)
-}
-
-func (b *builder) setAttrs(e *Element, attrs []xml.Attr) error {
-	e.Attrs = make([]Attr, 0, len(attrs))
-	for _, a := range attrs {
-		name := a.Name.Local
-		switch {
-		case a.Name.Space == "xmlns" || name == "xmlns":
-			b.doc.Deviations.Add(KindNamespace, "a namespace declaration")
-			continue
-		case a.Name.Space == "xml":
-			name = "xml:" + name
-		case a.Name.Space != "":
-			b.doc.Deviations.Add(KindNamespace, "a prefix on an attribute")
-		}
-		switch i := e.attrIndex(name); {
-		case i < 0:
-			e.Attrs = append(e.Attrs, Attr{Name: name, Value: a.Value})
-		case e.Attrs[i].Value == a.Value:
-			b.doc.Deviations.Add(KindDuplicate, "the attribute", clip(name, maxQuotedName))
-		default:
-			return b.errorf(Malformed, "the attribute "+clip(name, maxQuotedName)+" is given twice with different values")
-		}
-	}
 	return nil
 }
 
-func (b *builder) end(t xml.EndElement) error {
+// endTag reads the rest of an end tag.
+func (b *builder) endTag() error {
+	name, err := b.name(badTag)
+	if err != nil {
+		return err
+	}
+	if b.skipSpace(); !b.take(">") {
+		return b.unexpected("an end tag holds more than a name")
+	}
 	last := len(b.open) - 1
-	if last < 0 || !b.open[last].Is(t.Name.Local) {
+	if last < 0 || !b.open[last].Is(name.local) {
 		return b.errorf(Malformed, "an end tag does not match its start tag (in text, write < as &lt;)")
 	}
-	if b.open[last].Name != t.Name.Local {
+	if b.open[last].Name != name.local {
 		b.doc.Deviations.Add(KindNameCase, "an end tag differs from its start tag")
 	}
 	b.flushText()
@@ -161,49 +193,13 @@ func (b *builder) end(t xml.EndElement) error {
 // flushText stores the text since the last tag. Gathering it first keeps the
 // work linear when comments or CDATA sections cut it into many pieces.
 func (b *builder) flushText() {
-	if len(b.open) > 0 && len(b.text) > 0 {
+	if len(b.open) > 0 && len(b.pending) > 0 {
 		e := b.open[len(b.open)-1]
 		if n := len(e.Children); n > 0 {
-			e.Children[n-1].Tail = string(b.text)
+			e.Children[n-1].Tail = string(b.pending)
 		} else {
-			e.Text = string(b.text)
+			e.Text = string(b.pending)
 		}
 	}
-	b.text = b.text[:0]
-}
-
-// syntaxCauses rewords the tokenizer's messages, which may quote the document.
-var syntaxCauses = []struct{ message, cause string }{
-	{"illegal character", "there is a control character that XML does not allow"},
-	{"unescaped <", "an attribute value holds a < or lacks its closing quote"},
-	{"attribute", "an attribute is not written as name=\"value\" (in text, write < as &lt;)"},
-	{"]]>", "the text holds ]]>"},
-	{"--", "a comment holds --"},
-	{"name", "a tag has no valid name (in text, write < as &lt;)"},
-}
-
-// stopped explains why the tokenizer has no more to give.
-func (b *builder) stopped(err error) error {
-	var message string
-	if syntax, ok := errors.AsType[*xml.SyntaxError](err); ok {
-		message = syntax.Msg
-	}
-	atEnd := errors.Is(err, io.EOF)
-	switch {
-	case atEnd && len(b.open) == 0 && b.doc.Root != nil:
-		return nil
-	case atEnd || strings.HasPrefix(message, "unexpected EOF"):
-		return errCutShort()
-	}
-	for _, c := range syntaxCauses {
-		if strings.Contains(message, c.message) {
-			return b.errorf(Malformed, c.cause)
-		}
-	}
-	return b.errorf(Malformed, "the XML is not well-formed")
-}
-
-func (b *builder) errorf(class Class, cause string) error {
-	line, _ := b.tokens.InputPos()
-	return errorf(class, "line %d: %s", b.skipped+line, cause)
+	b.pending = b.pending[:0]
 }
