@@ -52,6 +52,7 @@ type Progress struct {
 
 	Queued     bool      `json:"queued,omitempty"`     // the link has, at some time, had every part
 	Doubt      bool      `json:"doubt,omitempty"`      // an attempt's fate is unknown
+	Elsewhere  bool      `json:"elsewhere,omitempty"`  // and that attempt was on another link than the last
 	Stopped    bool      `json:"stopped,omitempty"`    // there will be no further attempt
 	NoReceipt  bool      `json:"no_receipt,omitempty"` // the link declined to confirm delivery
 	NoRead     bool      `json:"no_read,omitempty"`    // the link declined read receipts
@@ -138,10 +139,10 @@ func (d *Delivery) MayHaveLeft() bool {
 }
 
 // MayHaveCopy reports whether an earlier attempt may have left a copy that a
-// cancellation at the present link does not reach: on the link that routing
-// chose, or under other ids.
+// cancellation at the present link does not reach: on another link, or under
+// other ids.
 func (d *Delivery) MayHaveCopy() bool {
-	return d.Doubt && (d.Link != d.Route || d.Round > 0)
+	return d.Elsewhere || d.Doubt && d.Round > 0
 }
 
 // Describe tells a person where the delivery stands and what the link said.

@@ -49,8 +49,6 @@ func (w *pendingWrite) finish(seq uint64, err error) {
 }
 
 func (g *groupWriter) write(ctx context.Context, r record) (uint64, error) {
-	ctx, cancel := context.WithTimeout(ctx, requestTimeout)
-	defer cancel()
 	w := &pendingWrite{record: r, abandoned: ctx.Done(), done: make(chan struct{})}
 
 	g.mu.Lock()

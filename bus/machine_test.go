@@ -72,6 +72,29 @@ func (t *trial) summary() string {
 	return strings.Join(words, " ")
 }
 
+func TestACopyMayRemainOnALinkThatWasLeftInDoubt(t *testing.T) {
+	lost := answer{Verdict: VerdictTrouble, Doubt: true}
+	refused := answer{Verdict: VerdictTrouble}
+	on := func(link string) Claim { return Claim{Link: link, Parts: 1} }
+	for name, tt := range map[string]struct {
+		steps []Step
+		want  bool
+	}{
+		"again on the same link":     {[]Step{on("metro"), lost, on("metro")}, false},
+		"on to the fallback":         {[]Step{on("metro"), lost, on("spare")}, true},
+		"back from the fallback":     {[]Step{on("spare"), lost, on("metro")}, true},
+		"in doubt on the last alone": {[]Step{on("metro"), refused, on("spare"), lost, on("spare")}, false},
+	} {
+		trial := newTrial(ConfirmNever, Notify{})
+		for _, step := range tt.steps {
+			trial.do(step)
+		}
+		if got := trial.state.MayHaveCopy(); got != tt.want {
+			t.Errorf("%s: got %t", name, got)
+		}
+	}
+}
+
 func claim(parts int, await bool) Claim {
 	c := Claim{Link: "metro", Parts: parts, Terms: Terms{Await: await, Timeout: 10 * time.Minute}}
 	if parts > 1 {

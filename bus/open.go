@@ -48,6 +48,7 @@ type Store struct {
 	group  *groupWriter // nil without group commit
 	space  space
 	recent recent
+	turns  turns
 	sole   bool
 	wrote  func(*Message, *Event)
 	key    []byte

@@ -22,11 +22,23 @@ func (s *Store) Message(ctx context.Context, id ID) (*Message, error) {
 	if !ok {
 		return nil, ErrNotFound
 	}
+	if m := s.known(id); m != nil {
+		return m, nil
+	}
 	e, err := s.last(ctx, eventPrefix+string(id)+".*."+acceptedToken)
 	if err != nil {
 		return nil, err
 	}
 	return e.Message, nil
+}
+
+// known returns a message that is sure to be stored, without asking NATS, or nil.
+// In a shared store, another process may have removed it.
+func (s *Store) known(id ID) *Message {
+	if e := s.recent.latest(place{id, acceptance}); e != nil && s.sole {
+		return e.Message
+	}
+	return nil
 }
 
 // Delivery returns the present state of recipient i of m.
@@ -95,7 +107,7 @@ func (s *Store) Event(ctx context.Context, seq uint64) (*Event, error) {
 	}
 	e, err := s.decode(raw.Data, raw.Sequence)
 	if err == nil {
-		s.recent.add(e, len(raw.Data))
+		s.recent.read(e, len(raw.Data))
 	}
 	return e, err
 }

@@ -15,6 +15,7 @@ const (
 type recent struct {
 	mu                   sync.Mutex
 	events               map[uint64]*Event
+	places               map[place]*Event // of those written; what was read may have been swept since
 	messages, deliveries window
 	newest               uint64
 	grown                chan struct{} // closed by the next add; nil if nobody waits
@@ -27,7 +28,7 @@ type window struct {
 }
 
 type sized struct {
-	seq  uint64
+	*Event
 	size int
 }
 
@@ -37,9 +38,27 @@ func (r *recent) get(seq uint64) *Event {
 	return r.events[seq]
 }
 
-func (r *recent) add(e *Event, size int) {
+// latest returns the last event that this process wrote to a place, or nil.
+func (r *recent) latest(p place) *Event {
 	r.mu.Lock()
 	defer r.mu.Unlock()
+	return r.places[p]
+}
+
+func (r *recent) read(e *Event, size int) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.add(e, size)
+}
+
+func (r *recent) wrote(e *Event, size int) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.add(e, size)
+	r.places[e.place()] = r.events[e.Seq]
+}
+
+func (r *recent) add(e *Event, size int) {
 	if r.events[e.Seq] != nil {
 		return
 	}
@@ -48,14 +67,18 @@ func (r *recent) add(e *Event, size int) {
 		w, limit = &r.messages, recentMessageBytes
 	}
 	for ; len(w.events) > 0 && w.bytes+size > limit; w.events = w.events[1:] {
-		delete(r.events, w.events[0].seq)
-		w.bytes -= w.events[0].size
+		old := w.events[0]
+		if p := old.place(); r.places[p] == old.Event {
+			delete(r.places, p)
+		}
+		delete(r.events, old.Seq)
+		w.events[0], w.bytes = sized{}, w.bytes-old.size
 	}
 	if r.events == nil {
-		r.events = map[uint64]*Event{}
+		r.events, r.places = map[uint64]*Event{}, map[place]*Event{}
 	}
 	r.events[e.Seq], r.newest = e, max(r.newest, e.Seq)
-	w.events, w.bytes = append(w.events, sized{e.Seq, size}), w.bytes+size
+	w.events, w.bytes = append(w.events, sized{e, size}), w.bytes+size
 	if r.grown != nil {
 		close(r.grown)
 		r.grown = nil
@@ -85,5 +108,5 @@ func (r *recent) holdsFrom(seq uint64) bool {
 func (r *recent) clear() {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	r.events, r.messages, r.deliveries, r.newest = nil, window{}, window{}, 0
+	r.events, r.places, r.messages, r.deliveries, r.newest = nil, nil, window{}, window{}, 0
 }

@@ -50,5 +50,7 @@ func (r Register[T]) Put(ctx context.Context, value T, revision uint64) (uint64,
 	if err != nil {
 		return 0, fmt.Errorf("encode %s: %w", r.subject, err)
 	}
+	ctx, cancel := context.WithTimeout(ctx, requestTimeout)
+	defer cancel()
 	return publish(ctx, r.store.js, record{subject: r.subject, data: data, after: revision})
 }

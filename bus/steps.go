@@ -22,6 +22,7 @@ func (c Claim) apply(m *Message, d *Delivery, e *Event) bool {
 	if d.count(StageSending) > 0 {
 		d.Doubt = true // whoever made the last claim never recorded its result
 	}
+	d.Elsewhere = d.Elsewhere || d.Doubt && d.Link != c.Link
 	if len(d.Parts) != c.Parts || d.Terms.Layout != c.Terms.Layout {
 		if d.MayHaveLeft() {
 			// The new parts say something else than the old, so they get new ids.

@@ -29,6 +29,17 @@ func (s *Store) Accept(ctx context.Context, m *Message) error {
 	if err := s.Room(ctx); err != nil {
 		return err
 	}
+	ctx, cancel := context.WithTimeout(ctx, requestTimeout)
+	defer cancel()
+	done, err := s.turns.take(ctx, place{m.ID, acceptance})
+	if err != nil {
+		return err
+	}
+	defer done()
+	if s.known(m.ID) != nil {
+		return ErrDuplicate
+	}
+
 	sealed, err := s.seal(m)
 	if err != nil {
 		return err
@@ -54,6 +65,16 @@ func (s *Store) Accept(ctx context.Context, m *Message) error {
 func (s *Store) Update(ctx context.Context, m *Message, d Delivery, step Step) (Delivery, *Event, error) {
 	ctx, cancel := context.WithTimeout(ctx, requestTimeout)
 	defer cancel()
+	at := place{m.ID, d.Recipient}
+	done, err := s.turns.take(ctx, at)
+	if err != nil {
+		return d, nil, err
+	}
+	defer done()
+	if e := s.recent.latest(at); e != nil && e.Seq > d.Seq && e.Delivery.MessageSeq == m.Seq {
+		d = *e.Delivery
+	}
+
 	for {
 		e := advance(m, &d, step, time.Now().UTC())
 		if e == nil {
@@ -81,7 +102,7 @@ func (s *Store) Update(ctx context.Context, m *Message, d Delivery, step Step) (
 }
 
 // append writes an event after the record at seq after on its subject, and
-// returns its size.
+// returns its size. ctx must have a deadline.
 func (s *Store) append(ctx context.Context, m *Message, subject string, e *Event, after uint64) (int, error) {
 	data, err := e.encode()
 	if err != nil {
@@ -102,7 +123,7 @@ func (s *Store) append(ctx context.Context, m *Message, subject string, e *Event
 		return 0, err
 	}
 	e.placed(seq)
-	s.recent.add(e, len(data))
+	s.recent.wrote(e, len(data))
 	if s.wrote != nil {
 		s.wrote(m, e)
 	}

@@ -30,10 +30,9 @@ func (r record) msg() *nats.Msg {
 	}}
 }
 
-// publish writes one record and returns its place in its stream.
+// publish writes one record and returns its place in its stream. Without a
+// deadline in ctx, it waits for requestTimeout.
 func publish(ctx context.Context, js jetstream.JetStream, r record) (uint64, error) {
-	ctx, cancel := context.WithTimeout(ctx, requestTimeout)
-	defer cancel()
 	ack, err := js.PublishMsg(ctx, r.msg())
 	if err != nil {
 		return 0, writeError(err)
