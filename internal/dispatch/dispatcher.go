@@ -193,8 +193,7 @@ func (x *Dispatcher) interrupted(err error) {
 func (x *Dispatcher) newQueue(run func(key) queue.Result) *queue.Queue[key] {
 	return queue.New(func(k key) queue.Result {
 		x.busy.Add(1)
-		defer x.busy.Add(-1)
-		return run(k)
+		return run(k).Then(func() { x.busy.Add(-1) })
 	}, &x.workers)
 }
 

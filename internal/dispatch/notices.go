@@ -9,7 +9,7 @@ import (
 
 // noticeWorkers is the number of notices under way to one callback or webhook,
 // where their order across messages does not matter.
-const noticeWorkers = 16
+const noticeWorkers = 32
 
 // outletKey names a place to which notices are posted.
 type outletKey struct {

@@ -13,15 +13,18 @@ const removalGrace = time.Minute
 
 // send makes one attempt to hand the next part of a delivery to a link.
 func (x *Dispatcher) send(l *line, k key) queue.Result {
-	current := x.opts.Setup.Load()
-	peer := current.Links[l.name]
 	if k == linkKey {
-		return x.probe(l, peer)
+		return x.probe(l, x.opts.Setup.Load().Links[l.name])
 	}
 	if !x.begin(l, k) {
 		return later
 	}
-	defer x.end(l, k)
+	return x.attempt(l, k).Then(func() { x.end(l, k) })
+}
+
+func (x *Dispatcher) attempt(l *line, k key) queue.Result {
+	current := x.opts.Setup.Load()
+	peer := current.Links[l.name]
 	m, d, ok := x.load(k)
 	if !ok || !d.Sendable() {
 		return later
@@ -46,8 +49,13 @@ func (x *Dispatcher) send(l *line, k key) queue.Result {
 		return later
 	}
 	report, trouble := peer.Send(x.life, m, &d, plan, claim.Part)
-	x.record(m, &d, report)
-	return trouble.Result()
+	result := trouble.Result()
+	if len(plan.Parts) == 1 {
+		result.Rest = func() { x.record(m, &d, report) } // the link need not wait for the disk
+	} else {
+		x.record(m, &d, report) // nothing less urgent is to come between the parts
+	}
+	return result
 }
 
 // begin keeps a delivery on its line for the length of an attempt. It reports

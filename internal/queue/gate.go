@@ -24,6 +24,23 @@ type Result struct {
 	// Wait is the least time until the job runs again, or after Trouble, until
 	// any job does.
 	Wait time.Duration
+	// Rest, if set, is what remains of the job now that the peer has answered.
+	// The job is running until Rest returns, but another may start meanwhile.
+	Rest func()
+}
+
+// Then arranges for last to be called when the job is over: now, or after its Rest.
+func (r Result) Then(last func()) Result {
+	rest := r.Rest
+	if rest == nil {
+		last()
+		return r
+	}
+	r.Rest = func() {
+		rest()
+		last()
+	}
+	return r
 }
 
 // Health is the state of a peer.

@@ -53,8 +53,9 @@ type Queue[K comparable] struct {
 	running  int
 	jobs     map[K]*job[K]
 	lanes    map[laneKey]*lane[K]
-	ready    jobHeap[K] // by priority, then order
-	timed    jobHeap[K] // by time
+	ready    jobHeap[K]   // by priority, then order
+	timed    jobHeap[K]   // by time
+	idle     chan *job[K] // read by workers that have nothing to do
 	timer    *time.Timer
 	timerAt  time.Time
 }
@@ -63,7 +64,7 @@ type Queue[K comparable] struct {
 // to workers. It starts nothing until it is configured.
 func New[K comparable](run func(K) Result, workers *sync.WaitGroup) *Queue[K] {
 	return &Queue[K]{
-		run: run, workers: workers,
+		run: run, workers: workers, idle: make(chan *job[K]),
 		jobs: map[K]*job[K]{}, lanes: map[laneKey]*lane[K]{},
 		ready: jobHeap[K]{less: urgent[K], slot: placeSlot},
 		timed: jobHeap[K]{less: sooner[K], slot: placeSlot},
@@ -142,111 +143,4 @@ func (q *Queue[K]) Resume() {
 	q.gate.closedUntil = time.Time{}
 	q.pardon(time.Now())
 	q.pump()
-}
-
-// pump starts every job that may start now.
-func (q *Queue[K]) pump() {
-	for j := q.next(); j != nil; j = q.next() {
-		q.workers.Go(func() { q.work(j) })
-	}
-}
-
-// work runs jobs for as long as there is one that may start.
-func (q *Queue[K]) work(j *job[K]) {
-	for j != nil {
-		result := q.run(j.key)
-		q.mu.Lock()
-		q.finish(j, result)
-		j = q.next()
-		q.pump()
-		q.mu.Unlock()
-	}
-}
-
-// next marks the job that is to start now as running and returns it. If there
-// is none, it sets the timer for when there may be.
-func (q *Queue[K]) next() *job[K] {
-	if q.running >= q.settings.Concurrency {
-		return nil
-	}
-	now := time.Now()
-	for j := q.timed.first(); j != nil && j.due() <= now.UnixNano(); j = q.timed.first() {
-		q.withdraw(j)
-		q.admit(j, now)
-	}
-	if j := q.timed.first(); j != nil {
-		q.wakeAt(time.Unix(0, j.due()), now)
-	}
-	if q.ready.first() == nil || q.gate.probing {
-		return nil
-	}
-	if now.Before(q.gate.closedUntil) {
-		q.wakeAt(q.gate.closedUntil, now)
-		return nil
-	}
-	if q.limiter != nil && !q.limiter.AllowN(now, 1) {
-		missing := (1 - q.limiter.TokensAt(now)) / q.settings.Rate
-		q.wakeAt(now.Add(time.Duration(missing*float64(time.Second))+1), now)
-		return nil
-	}
-
-	j := q.gate.choose(q.ready.jobs, now)
-	q.unplace(j)
-	j.running = true
-	q.running++
-	return j
-}
-
-func (q *Queue[K]) finish(j *job[K], result Result) {
-	now := time.Now()
-	j.running = false
-	q.running--
-	recovered := q.gate.judge(j, result, q.settings.Delay, now)
-
-	l := q.withdraw(j)
-	if j.dropped {
-		delete(q.jobs, j.key)
-	} else {
-		q.admit(j, now)
-	}
-	q.offer(l, now)
-	if recovered {
-		q.pardon(now)
-	}
-}
-
-// pardon lets the jobs that were waiting out their own failures try at once.
-func (q *Queue[K]) pardon(now time.Time) {
-	var waiting []*job[K]
-	for _, j := range q.timed.jobs {
-		if j.strikes > 0 {
-			waiting = append(waiting, j)
-		}
-	}
-	for _, j := range waiting {
-		q.withdraw(j)
-		j.pauseUntil = 0
-		q.admit(j, now)
-	}
-}
-
-// maxSleep bounds a timer, since jobs are due by the wall clock, which can be set.
-const maxSleep = time.Second
-
-func (q *Queue[K]) wakeAt(at, now time.Time) {
-	wait := min(at.Sub(now), maxSleep)
-	if at = now.Add(wait); q.timerAt.After(now) && !at.Before(q.timerAt) {
-		return
-	}
-	q.timerAt = at
-	if q.timer != nil {
-		q.timer.Reset(wait)
-		return
-	}
-	q.timer = time.AfterFunc(wait, func() {
-		q.mu.Lock()
-		defer q.mu.Unlock()
-		q.timerAt = time.Time{}
-		q.pump()
-	})
 }

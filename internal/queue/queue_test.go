@@ -43,10 +43,10 @@ func (b *bench) job(key string) Result {
 	b.mu.Unlock()
 	time.Sleep(time.Second)
 	result := b.script(key, second)
-	if result.Finding == Healthy {
-		b.Drop(key)
+	if result.Finding != Healthy {
+		return result
 	}
-	return result
+	return result.Then(func() { b.Drop(key) })
 }
 
 func (b *bench) at(second int) time.Time { return b.start.Add(time.Duration(second) * time.Second) }
@@ -84,6 +84,26 @@ func TestLaneRunsOneAtATime(t *testing.T) {
 		}
 		b.Configure(workers(8))
 	}, "a@0 b@1 c@2")
+}
+
+func TestRestHoldsItsLaneButNoSlot(t *testing.T) {
+	slowDisk := func(string, int) Result {
+		return Result{Finding: Healthy, Rest: func() { time.Sleep(10 * time.Second) }}
+	}
+	run(t, slowDisk, func(b *bench) {
+		b.Put("a", Job{Lane: "pager", Order: 1})
+		b.Put("other", Job{Lane: "phone", Order: 2})
+		b.Configure(workers(1))
+		time.Sleep(5 * time.Second)
+		b.Put("b", Job{Lane: "pager", Order: 3})
+	}, "a@0 other@1 b@11")
+
+	run(t, slowDisk, func(b *bench) {
+		b.Put("urgent1", Job{Lane: "pager", Order: 1, Priority: 1})
+		b.Put("urgent2", Job{Lane: "pager", Order: 2, Priority: 1})
+		b.Put("other", Job{Lane: "phone", Order: 3})
+		b.Configure(workers(1))
+	}, "urgent1@0 urgent2@11 other@12")
 }
 
 func TestHeldJobBlocksNothing(t *testing.T) {
