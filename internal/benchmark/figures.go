@@ -1,11 +1,13 @@
 package main
 
 import (
+	"bytes"
 	"fmt"
 	"os"
 	"regexp"
 	"slices"
 	"strconv"
+	"strings"
 	"time"
 )
 
@@ -42,4 +44,21 @@ func peakMemory(pids ...int) string {
 		total += kB
 	}
 	return fmt.Sprintf("%.0f MB", float64(total)*1024/1e6)
+}
+
+// cost returns what the processes have used on the way to a number of pages.
+func cost(pages int, pids ...int) string {
+	const tick = 10 * time.Millisecond // USER_HZ, which is the same on every Linux
+	var used time.Duration
+	for _, pid := range pids {
+		stat, _ := os.ReadFile(fmt.Sprintf("/proc/%d/stat", pid))
+		fields := strings.Fields(string(stat[bytes.LastIndexByte(stat, ')')+1:]))
+		if len(fields) < 13 {
+			return "not known"
+		}
+		user, _ := strconv.Atoi(fields[11])
+		system, _ := strconv.Atoi(fields[12])
+		used += time.Duration(user+system) * tick
+	}
+	return fmt.Sprintf("%s and %v of CPU a page", peakMemory(pids...), (used / time.Duration(pages)).Round(time.Microsecond))
 }

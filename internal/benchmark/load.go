@@ -5,9 +5,7 @@ import (
 	"bytes"
 	"context"
 	"fmt"
-	"io"
 	"net"
-	"net/http"
 	"net/url"
 	"sync/atomic"
 
@@ -81,13 +79,12 @@ func submissions(n int) ([]request, error) {
 	return requests, nil
 }
 
-// sender posts over one connection. It does without http.Client, whose cost
-// would be charged to the gateway on a machine that they share.
+// sender posts over one connection.
 type sender struct {
-	url    *url.URL
-	conn   net.Conn
-	reader *bufio.Reader
-	buf    bytes.Buffer
+	url     *url.URL
+	conn    net.Conn
+	answers wire
+	buf     bytes.Buffer
 }
 
 func dial(ctx context.Context, rawURL string) (*sender, error) {
@@ -100,7 +97,7 @@ func dial(ctx context.Context, rawURL string) (*sender, error) {
 		return nil, err
 	}
 	context.AfterFunc(ctx, func() { _ = conn.Close() })
-	return &sender{url: u, conn: conn, reader: bufio.NewReader(conn)}, nil
+	return &sender{url: u, conn: conn, answers: wire{Reader: bufio.NewReader(conn)}}, nil
 }
 
 func (s *sender) post(r request) error {
@@ -111,18 +108,11 @@ func (s *sender) post(r request) error {
 	if _, err := s.buf.WriteTo(s.conn); err != nil {
 		return err
 	}
-	response, err := http.ReadResponse(s.reader, nil)
-	if err != nil {
-		return err
+	answer, err := s.answers.next()
+	if err == nil && !bytes.Contains(answer, []byte(r.success)) {
+		return fmt.Errorf("a request was refused:\n%s", answer)
 	}
-	defer response.Body.Close()
-	if _, err := io.Copy(&s.buf, response.Body); err != nil {
-		return err
-	}
-	if !bytes.Contains(s.buf.Bytes(), []byte(r.success)) {
-		return fmt.Errorf("a request was refused: %s\n%s", response.Status, s.buf.Bytes())
-	}
-	return nil
+	return err
 }
 
 // flood sends the requests as fast as they are answered.

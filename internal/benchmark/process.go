@@ -109,8 +109,9 @@ func get(ctx context.Context, path string) ([]byte, error) {
 		return nil, err
 	}
 	defer response.Body.Close()
+	body, err := io.ReadAll(response.Body)
 	if response.StatusCode != http.StatusOK {
-		return nil, fmt.Errorf("GET %s: %s", path, response.Status)
+		return nil, fmt.Errorf("GET %s: %s: %.200s", path, response.Status, body)
 	}
-	return io.ReadAll(response.Body)
+	return body, err
 }

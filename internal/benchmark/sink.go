@@ -1,16 +1,13 @@
 package main
 
 import (
-	"bytes"
+	"bufio"
 	"context"
 	"fmt"
-	"io"
-	"net/http"
-	"net/http/httptest"
+	"net"
 	"sync"
 	"time"
 
-	"github.com/pagebridge/pagebridge/internal/httpd"
 	"github.com/pagebridge/pagebridge/wctp"
 )
 
@@ -84,9 +81,11 @@ func await(ctx context.Context, what string, condition func() bool) error {
 
 // sink is a carrier that, like fakesmsc, takes every page and does nothing more.
 type sink struct {
-	*httptest.Server
+	net.Listener
 	arrivals
-	gate sync.RWMutex // while it is locked, no page is taken
+	URL    string
+	answer []byte
+	gate   sync.RWMutex // while it is locked, no page is taken
 }
 
 func newSink() (*sink, error) {
@@ -94,22 +93,30 @@ func newSink() (*sink, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &sink{}
-	s.Server = httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		body, _ := io.ReadAll(r.Body)
-		s.gate.RLock()
-		defer s.gate.RUnlock()
-		if recipient, ok := attribute(body, "recipientID"); ok {
-			s.add(recipient)
+	listener, err := net.Listen("tcp", "127.0.0.1:0")
+	if err != nil {
+		return nil, err
+	}
+	s := &sink{Listener: listener, URL: "http://" + listener.Addr().String()}
+	s.answer = fmt.Appendf(nil, "HTTP/1.1 200 OK\r\nContent-Type: %s\r\nContent-Length: %d\r\n\r\n%s", wctp.ContentType, len(confirmation), confirmation)
+	go func() {
+		for conn, err := s.Accept(); err == nil; conn, err = s.Accept() {
+			go s.serve(conn)
 		}
-		httpd.Reply(w, http.StatusOK, wctp.ContentType, confirmation)
-	}))
+	}()
 	return s, nil
 }
 
-// attribute returns the first value of an attribute, as the gateway writes it.
-func attribute(document []byte, name string) (string, bool) {
-	_, rest, _ := bytes.Cut(document, []byte(name+`="`))
-	value, _, ok := bytes.Cut(rest, []byte(`"`))
-	return string(value), ok
+// serve answers until the gateway hangs up.
+func (s *sink) serve(conn net.Conn) {
+	defer conn.Close()
+	requests := wire{Reader: bufio.NewReader(conn)}
+	for body, err := requests.next(); err == nil; body, err = requests.next() {
+		s.gate.RLock()
+		if recipient, ok := attribute(body, "recipientID"); ok {
+			s.add(recipient)
+		}
+		s.gate.RUnlock()
+		_, _ = conn.Write(s.answer) // the next read fails too
+	}
 }

@@ -28,18 +28,18 @@ func (b *bench) throughput(ctx context.Context) error {
 		return err
 	}
 	var theirs rates
-	var theirMemory string
-	ours, bare, memory := map[config.Sync]rates{}, map[config.Sync]rates{}, map[config.Sync]string{}
+	var theirCost string
+	ours, bare, used := map[config.Sync]rates{}, map[config.Sync]rates{}, map[config.Sync]string{}
 	for range b.rounds {
 		var rate float64
-		if rate, theirMemory, err = b.kannel(ctx, requests); err != nil {
+		if rate, theirCost, err = b.kannel(ctx, requests); err != nil {
 			return err
 		}
 		theirs = append(theirs, rate)
 		for _, sync := range syncs {
 			err := b.withSink(ctx, sync, func(p *process, carrier *sink) error {
 				rate, err := carrier.rate(ctx, papURL, requests, batch)
-				ours[sync], memory[sync] = append(ours[sync], rate), p.memory()
+				ours[sync], used[sync] = append(ours[sync], rate), cost(batch, p.cmd.Process.Pid)
 				return err
 			})
 			if err != nil {
@@ -52,16 +52,16 @@ func (b *bench) throughput(ctx context.Context) error {
 		}
 	}
 
-	report("Kannel", fmt.Sprintf("%v in %s", theirs, theirMemory))
+	report("Kannel", fmt.Sprintf("%v, in %s", theirs, theirCost))
 	for _, sync := range syncs {
 		rate := ours[sync].median()
-		report("sync: "+string(sync), fmt.Sprintf("%v in %s; %.2f times Kannel", ours[sync], memory[sync], rate/theirs.median()))
+		report("sync: "+string(sync), fmt.Sprintf("%v, in %s; %.2f times Kannel", ours[sync], used[sync], rate/theirs.median()))
 		report("  NATS alone, three writes a page", fmt.Sprintf("%v; the gateway has %.2f of that", bare[sync], rate/bare[sync].median()))
 	}
 	return nil
 }
 
-func (b *bench) kannel(ctx context.Context, requests []request) (rate float64, memory string, err error) {
+func (b *bench) kannel(ctx context.Context, requests []request) (rate float64, used string, err error) {
 	var pages arrivals
 	k, err := kannel.Start(ctx, kannel.Options{Dir: b.dir, OnSMS: func(sms kannel.SMS) { pages.add(sms.Receiver()) }})
 	if err != nil {
@@ -69,7 +69,7 @@ func (b *bench) kannel(ctx context.Context, requests []request) (rate float64, m
 	}
 	defer k.Stop()
 	rate, err = pages.rate(ctx, k.URL, requests, len(requests))
-	return rate, peakMemory(k.PIDs()...), err
+	return rate, cost(len(requests), k.PIDs()...), err
 }
 
 // bareStore returns the pages a second that the embedded server could store if
