@@ -60,17 +60,31 @@ func (c *conn) stalledFor(now time.Duration) time.Duration {
 }
 
 func (c *conn) Read(p []byte) (int, error) {
-	// What is counted may run into the body, but then the head needs no further read.
+	if c.owner.tls != nil {
+		return c.listen(p) // its secureConn counts the lines
+	}
+	return c.countLines(c.listen, p)
+}
+
+// listen reads, and notes the sign of life.
+func (c *conn) listen(p []byte) (int, error) {
+	n, err := c.TCPConn.Read(p)
+	if heard := c.heard.Load(); n > 0 && heard != 0 {
+		c.heard.CompareAndSwap(heard, int64(clock()))
+	}
+	return n, err
+}
+
+// countLines reads, unless the head has too many lines already. What is counted
+// may run into the body, but then the head needs no further read.
+func (c *conn) countLines(read func([]byte) (int, error), p []byte) (int, error) {
 	lines := c.lines.Load()
 	if lines > maxHeadLines {
 		return 0, errHeadLines
 	}
-	n, err := c.TCPConn.Read(p)
-	if lines >= 0 && !c.owner.encrypted {
+	n, err := read(p)
+	if lines >= 0 {
 		c.lines.Add(int64(bytes.Count(p[:n], []byte{'\n'})))
-	}
-	if heard := c.heard.Load(); n > 0 && heard != 0 {
-		c.heard.CompareAndSwap(heard, int64(clock()))
 	}
 	return n, err
 }

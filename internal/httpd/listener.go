@@ -1,6 +1,7 @@
 package httpd
 
 import (
+	"crypto/tls"
 	"log/slog"
 	"maps"
 	"net"
@@ -30,7 +31,8 @@ type listener struct {
 	closed  chan struct{}
 	close   func() error
 
-	encrypted bool // its connections carry TLS
+	tls              *tls.Config // nil for plain HTTP
+	handshakeTimeout time.Duration
 
 	mu    sync.Mutex
 	conns map[*conn]struct{}
@@ -71,6 +73,9 @@ func (l *listener) Accept() (net.Conn, error) {
 			return nil, net.ErrClosed
 		case <-time.After(fullPause):
 		}
+	}
+	if l.tls != nil {
+		return secureConn{tls.Server(c, l.tls), c}, nil
 	}
 	return c, nil
 }

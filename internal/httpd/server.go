@@ -43,9 +43,8 @@ type Options struct {
 
 // Server is a bound port that serves one handler.
 type Server struct {
-	conns    *listener
-	listener net.Listener // conns, or TLS over it
-	http     *http.Server
+	conns *listener
+	http  *http.Server
 }
 
 // Listen binds an address. Connections queue until Serve is called.
@@ -56,7 +55,7 @@ func Listen(addr string, opts Options) (*Server, error) {
 	}
 	log := cmp.Or(opts.Log, slog.New(slog.DiscardHandler))
 	conns := newListener(tcp, opts.MaxConnections, log)
-	s := &Server{conns: conns, listener: conns, http: &http.Server{
+	s := &Server{conns: conns, http: &http.Server{
 		ReadTimeout:    opts.ReadTimeout,
 		IdleTimeout:    idleTimeout,
 		MaxHeaderBytes: opts.MaxHeaderBytes,
@@ -76,16 +75,14 @@ func Listen(addr string, opts Options) (*Server, error) {
 		s.http.WriteTimeout = opts.ReadTimeout + opts.WriteTimeout
 	}
 	if opts.TLS != nil && opts.TLS() != nil {
-		conns.encrypted = true
-		s.listener = tls.NewListener(conns, &tls.Config{
-			GetConfigForClient: func(*tls.ClientHelloInfo) (*tls.Config, error) { return opts.TLS(), nil },
-		})
+		conns.handshakeTimeout = opts.ReadTimeout
+		conns.tls = &tls.Config{GetConfigForClient: func(*tls.ClientHelloInfo) (*tls.Config, error) { return opts.TLS(), nil }}
 	}
 	return s, nil
 }
 
 // Addr returns the bound address, with the port that was chosen for port 0.
-func (s *Server) Addr() net.Addr { return s.listener.Addr() }
+func (s *Server) Addr() net.Addr { return s.conns.Addr() }
 
 // Serve answers requests until Shutdown, after which it returns nil.
 func (s *Server) Serve(handler http.Handler) error {
@@ -102,7 +99,7 @@ func (s *Server) Serve(handler http.Handler) error {
 		}
 		handler.ServeHTTP(w, r)
 	})
-	if err := s.http.Serve(s.listener); !errors.Is(err, http.ErrServerClosed) {
+	if err := s.http.Serve(s.conns); !errors.Is(err, http.ErrServerClosed) {
 		return err
 	}
 	return nil
@@ -128,8 +125,8 @@ func (s *Server) Shutdown(ctx context.Context) error {
 type connKey struct{}
 
 func tracked(c net.Conn) *conn {
-	if secure, ok := c.(*tls.Conn); ok {
-		c = secure.NetConn()
+	if secure, ok := c.(secureConn); ok {
+		return secure.raw
 	}
 	return c.(*conn)
 }

@@ -191,6 +191,24 @@ func TestCertificatesChangeWithoutARestart(t *testing.T) {
 	}
 }
 
+func TestAHeadOfEndlessLinesIsCutOff(t *testing.T) {
+	t.Parallel()
+	cert := certtest.New(t)
+	handler, _, _ := holding()
+	endless := "POST / HTTP/1.1\r\n" + strings.Repeat("a:\r\n", 2*maxHeadLines)
+	dial(t, serve(t, Options{}, handler), endless).expect(t, "400")
+
+	s := serve(t, Options{TLS: func() *tls.Config { return &tls.Config{Certificates: cert.Pairs} }}, handler)
+	secure := tls.Client(dial(t, s, ""), &tls.Config{RootCAs: cert.Pool, ServerName: "127.0.0.1"})
+	c, lines := client{secure, bufio.NewReader(secure)}, strings.Repeat("\n", 50*maxHeadLines)
+	fmt.Fprint(c, post(lines))
+	c.expect(t, "200 "+lines)
+	fmt.Fprint(c, endless)
+	c.expect(t, "400")
+
+	dial(t, s, post("in the clear")).expect(t, "400 This port takes HTTPS, not HTTP")
+}
+
 func TestClient(t *testing.T) {
 	t.Parallel()
 	s := serve(t, Options{}, func(w http.ResponseWriter, r *http.Request) {
