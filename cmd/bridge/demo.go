@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
+	"os/signal"
 	"syscall"
 
 	"github.com/spf13/cobra"
@@ -34,7 +35,9 @@ them went wrong.`,
 				opts.AdminListen = freePort
 			}
 			opts.Out, opts.Log = cmd.OutOrStdout(), newLogger(cmd.ErrOrStderr(), config.LogText, slog.LevelWarn)
-			err := demo.Run(cmd.Context(), opts)
+			ctx, stop := signal.NotifyContext(cmd.Context(), syscall.SIGHUP) // its terminal was closed
+			defer stop()
+			err := demo.Run(ctx, opts)
 			if errors.Is(err, syscall.EADDRINUSE) {
 				return fmt.Errorf("%w\nAnother program has that port. Stop it, or take free ports:\n  bridge demo --listen %[2]s --admin-listen %[2]s", err, freePort)
 			}

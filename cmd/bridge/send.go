@@ -52,7 +52,12 @@ func sendCommand() *cobra.Command {
   bridge send --user dispatch --to 5550100 --wait "Bed 4: call the lab"
   bridge send --user dispatch --to 5550100 --to +447700900123 --priority high < page.txt
   bridge send --url https://carrier.example/wctp --from ward7@hospital.example --to 5550100 "Test"`,
-		Args: cobra.MaximumNArgs(1),
+		Args: func(_ *cobra.Command, args []string) error {
+			if len(args) > 1 {
+				return errors.New("the text is one argument: put it in quotes")
+			}
+			return nil
+		},
 		RunE: func(cmd *cobra.Command, args []string) error {
 			if err := f.complete(); err != nil {
 				return usageError(err)

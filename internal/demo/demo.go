@@ -64,7 +64,7 @@ func Run(ctx context.Context, opts Options) error {
 		return nil
 	}
 
-	fmt.Fprint(opts.Out, terminal.Block(invitation(s.gateway.URL(), s.gateway.AdminURL(), s.appURL), ""))
+	fmt.Fprint(opts.Out, terminal.Block(invitation(s.gateway.URL(), s.gateway.AdminURL()), ""))
 	for {
 		select {
 		case <-ctx.Done():
@@ -75,33 +75,4 @@ func Run(ctx context.Context, opts Options) error {
 			s.print(e)
 		}
 	}
-}
-
-func invitation(gateway, console, app string) string {
-	return fmt.Sprintf(`
-The gateway stays up, and prints pages and results as they arrive.
-
-  Console  %[2]s/
-  Account  %[4]s, password %[5]s, sender ids *@hospital.example
-  Pagers   bridge simulate carrier --help lists those that fail, and how
-
-Send a PAP push (each needs a push-id of its own):
-
-curl -u %[4]s:%[5]s %[1]s/pap -H 'Content-Type: multipart/related' \
-  --form-string 'control=<pap><push-message push-id="try-1" ppg-notify-requested-to="%[3]s/results"><address address-value="WAPPUSH=5550100/TYPE=USER@gateway"/><quality-of-service delivery-method="confirmed"/></push-message></pap>' \
-  --form-string 'content=Bed 4: please call the lab'
-
-Ask what became of it:
-
-curl -u %[4]s:%[5]s %[1]s/pap -H 'Content-Type: application/xml' \
-  -d '<pap><statusquery-message push-id="try-1"/></pap>'
-
-Send a WCTP message to a handset:
-
-curl %[1]s/wctp -H 'Content-Type: text/xml' \
-  -d '<wctp-Operation wctpVersion="wctp-dtd-v1r1"><wctp-SubmitClientMessage><wctp-SubmitClientHeader><wctp-ClientOriginator senderID="%[6]s" miscInfo="%[5]s"/><wctp-ClientMessageControl notifyWhenDelivered="true"/><wctp-Recipient recipientID="7700900123"/></wctp-SubmitClientHeader><wctp-Payload><wctp-Alphanumeric>Theatre 2 is ready</wctp-Alphanumeric></wctp-Payload></wctp-SubmitClientMessage></wctp-Operation>'
-
-Ctrl-C stops the demo and removes its store.
-
-`, gateway, console, app, user, password, senderID)
 }

@@ -27,6 +27,7 @@ const maxFile = 16 << 20
 var (
 	requestLine = regexp.MustCompile(`^(?:\x{FEFF}|\s)*([A-Za-z]+)[ \t]+(\S+)[ \t]+(?i:HTTP)/\d(?:\.\d)?[ \t]*(\r*\n|\r)`)
 	emptyLine   = regexp.MustCompile(`(?:^|\n)[ \t\r]*\n`)
+	charset     = regexp.MustCompile(`(?i)(?:charset|<\?xml[^>]*encoding)\s*=\s*["']?([\w-]+)`)
 	signature   = regexp.MustCompile(`(?i)(wctp-Operation)|<pap\b|DOCTYPE\s+pap\b|Content-Type:`)
 )
 
@@ -49,13 +50,13 @@ func load(file io.Reader) (*saved, error) {
 	case len(bytes.TrimSpace(data)) == 0:
 		return nil, errors.New("the file is empty")
 	}
-	if data, err = narrow(data); err != nil {
+
+	s := &saved{Request: &http.Request{Header: http.Header{}, URL: &url.URL{}}, bare: true}
+	if s.body, err = s.narrow(data); err != nil {
 		return nil, err
 	}
-
-	s := &saved{Request: &http.Request{Header: http.Header{}, URL: &url.URL{}}, body: data, bare: true}
-	if line := requestLine.FindSubmatch(data); line != nil {
-		rest := data[len(line[0]):]
+	if line := requestLine.FindSubmatch(s.body); line != nil {
+		rest := s.body[len(line[0]):]
 		if string(line[3]) == "\r" {
 			rest = withCRLF(rest)
 		}
@@ -69,7 +70,7 @@ func load(file io.Reader) (*saved, error) {
 
 // narrow undoes the saving of a whole HTTP request in UTF-16. A bare body in
 // UTF-16 is left as it is, since it can travel so.
-func narrow(data []byte) ([]byte, error) {
+func (s *saved) narrow(data []byte) ([]byte, error) {
 	if !bytes.HasPrefix(data, []byte{0xff, 0xfe}) && !bytes.HasPrefix(data, []byte{0xfe, 0xff}) {
 		return data, nil
 	}
@@ -77,9 +78,15 @@ func narrow(data []byte) ([]byte, error) {
 	switch {
 	case !requestLine.Match(text):
 		return data, nil
-	case utf8.RuneCount(text) != len(text):
-		return nil, errors.New("the request was saved as UTF-16, which has lost the bytes of its characters outside ASCII; save it unconverted")
+	case utf8.RuneCount(text) == len(text):
+		return text, nil
 	}
+	for _, declared := range charset.FindAllSubmatch(text, -1) {
+		if !bytes.EqualFold(declared[1], []byte("utf-8")) {
+			return nil, errors.New("the request names a character set other than UTF-8, but was saved as UTF-16, which has lost its bytes; save it unconverted")
+		}
+	}
+	s.notes = append(s.notes, "The request was saved as UTF-16. It is read as if it had been sent in UTF-8.")
 	return text, nil
 }
 

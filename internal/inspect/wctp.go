@@ -76,10 +76,13 @@ func originator(op wctp.Operation) (wctp.Originator, bool) {
 }
 
 func (in *inspection) sender(from wctp.Originator, transient bool) *config.Account {
+	guard := in.setup.Guard
 	if transient && from.SecurityCode == "" {
-		from.SecurityCode = from.MiscInfo
+		if account := guard.Sender(in.credentials, from.SenderID, from.MiscInfo); account != nil {
+			return account
+		}
 	}
-	return in.setup.Guard.Sender(in.credentials, from.SenderID, from.SecurityCode)
+	return guard.Sender(in.credentials, from.SenderID, from.SecurityCode)
 }
 
 func (in *inspection) unknownSender(doc *wctp.Document, from wctp.Originator) *wctp.Document {
