@@ -17,7 +17,8 @@ import (
 // how it is addressed, and what its codes mean.
 type Link struct {
 	Name string
-	// Codes says what its codes mean, and with that which protocol it speaks.
+	// Codes says what its codes mean, and with that which protocol it speaks. It
+	// is required: start from [WCTPCodes] or [PAPCodes].
 	Codes Table
 
 	WCTPVersion wctp.Version
@@ -33,6 +34,7 @@ type Link struct {
 	Address string
 	Host    string
 
+	// SenderID and SecurityCode are the gateway's own, on a WCTP link.
 	SenderID     string
 	SecurityCode string
 	// ReturnTo is where results are to go: sendResponsesToID or
@@ -43,14 +45,15 @@ type Link struct {
 	ReceiptTimeout time.Duration
 	ReplyWindow    time.Duration // how long it is asked for replies, if Ask is set
 
-	MaxLength int // characters of text; 0 is no limit
-	MaxParts  int // into which longer text is split; below 2, it is not split
-	Truncate  bool
-	UTF8      bool
-	Binary    bool
+	MaxLength int  // characters of text; 0 is no limit
+	MaxParts  int  // into which longer text is split; below 2, it is not split
+	Truncate  bool // longer text is cut and not split, if its sender allows that
+	UTF8      bool // its devices show more than ASCII
+	Binary    bool // it takes content that is not text
 	SI        bool // a PAP link gets text as a service indication
 	MaxDepth  int  // of markup that is turned into text
 
+	// Networks and Bearers are what a push may require.
 	Networks []string
 	Bearers  []string
 }

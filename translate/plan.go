@@ -13,11 +13,11 @@ import (
 
 // Plan is how a link carries a message. It is the same for every recipient.
 type Plan struct {
-	Link string
+	Link string // its name
 	// Parts are sent in order. Each has either Text, with any Choices, or a Body.
 	Parts     []bus.Content
 	Terms     bus.Terms
-	Truncated bool
+	Truncated bool // the text was cut to fit
 	// Warnings are the WCTP success codes for what the sender will not get.
 	Warnings []wctp.Code
 }

@@ -43,12 +43,14 @@ type Rule struct {
 	State bus.State `json:"state,omitempty"`
 	Code  int       `json:"code,omitempty"`
 	// BinaryCode replaces Code when the content is not text.
-	BinaryCode int  `json:"binary_code,omitempty"`
+	BinaryCode int `json:"binary_code,omitempty"`
+	// Overridden is set on a row that [Table.Override] has changed or added.
 	Overridden bool `json:"overridden,omitempty"`
 }
 
 // Table says what the codes of one protocol mean. It is never changed in
-// place, so it can be shared.
+// place, so it can be shared. The zero value is of no use: start from
+// [WCTPCodes] or [PAPCodes].
 type Table struct {
 	protocol bus.Protocol
 	rules    []Rule

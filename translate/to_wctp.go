@@ -12,9 +12,9 @@ import (
 type Attempt struct {
 	Message  *bus.Message
 	Delivery *bus.Delivery
-	Address  string // as [Link.AddressOf] gives it
-	Content  bus.Content
-	ID       string // by which the link is to know the part
+	Address  string      // as [Link.AddressOf] gives it
+	Content  bus.Content // one of the [Plan]'s parts
+	ID       string      // by which the link is to know the part
 }
 
 // wantsReceipt reports whether the link is asked to confirm delivery.

@@ -26,7 +26,7 @@ type AddressKind int
 
 // The kinds of address.
 const (
-	AddressHost    AddressKind = iota // a host to post to, or a poller; see [Address.PollerID]
+	AddressHost    AddressKind = iota // a host to post to, or a poller (4.1.3)
 	AddressAlias                      // a name without a dot, which a gateway must know (4.1.4)
 	AddressDevice                     // a number and nothing else
 	AddressForeign                    // mailto:, faxto: or phoneto: (4.1.8)
@@ -98,7 +98,8 @@ func (a *Address) setTransport(s string) error {
 // address. A name without a dot, as in "localhost:8080", is not a full domain and
 // also stays as it is. The error is an [*Error] with code 420.
 //
-// The address is the sender's claim. Check the URL before posting to it.
+// The address is the sender's claim, so check the URL before posting to it. A
+// poller's id looks like a host: only a gateway's own list tells them apart.
 func (a Address) URL() (*url.URL, error) {
 	if a.Kind != AddressHost {
 		return nil, addressError("names no host")
@@ -127,17 +128,6 @@ func (a Address) URL() (*url.URL, error) {
 		return nil, addressError("has a path that is not valid in a URL")
 	}
 	return u, nil
-}
-
-// PollerID returns the domain if it could be a poller's id: it has a dot, and
-// no protocol, port or path (4.1.3). Only a gateway's own list of pollers tells
-// such an address from a host's, so consult that before [Address.URL].
-func (a Address) PollerID() (id string, ok bool) {
-	plain := a.Kind == AddressHost && a.Protocol == "" && !a.Literal && a.Port == 0 && a.Path == ""
-	if !plain || !strings.Contains(a.Domain, ".") {
-		return "", false
-	}
-	return a.Domain, true
 }
 
 func addressError(fault string) error {

@@ -49,18 +49,6 @@ func TestAddressesThatAreNoURL(t *testing.T) {
 	}
 }
 
-func TestPollerID(t *testing.T) {
-	for address, want := range map[string]string{
-		"ann@ward.example": "ward.example", "ward.example": "ward.example",
-		"ann@ward": "", "//ward.example": "", "ward.example:80": "", "ward.example/": "", "555.0101": "",
-	} {
-		parsed, err := wctp.ParseAddress(address)
-		if got, ok := parsed.PollerID(); err != nil || got != want || ok != (want != "") {
-			t.Errorf("%s has the poller id %q (%v), want %q", address, got, err, want)
-		}
-	}
-}
-
 func TestBadAddresses(t *testing.T) {
 	for address, cause := range map[string]string{
 		"":                          "empty",

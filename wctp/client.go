@@ -29,9 +29,9 @@ type Client struct {
 	Username string
 	Password string
 
-	UserAgent string
-	MaxAnswer int64 // in bytes; DefaultMaxAnswer if zero
-	NoDoctype bool  // as in [WriteOptions]
+	UserAgent string // Go's own if empty
+	MaxAnswer int64  // in bytes; DefaultMaxAnswer if zero
+	NoDoctype bool   // as in [WriteOptions]
 }
 
 // ErrAnswerTooLarge is the cause of an [AnswerError] for a body over [Client.MaxAnswer].

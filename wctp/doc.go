@@ -21,7 +21,8 @@
 //
 // Marshal writes what is valid against the version's DTD, in the form that the
 // strictest known peers accept. It never shortens or alters a page or an id,
-// and returns an [*Error] for what the version cannot say.
+// and returns an [*Error] for what the version cannot say. The one exception to
+// the DTD is a polled location; see [PolledMessage].
 //
 // Errors and deviations never quote a page or a password, so they can be logged.
 package wctp

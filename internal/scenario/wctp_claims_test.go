@@ -57,3 +57,13 @@ func TestWCTPTransientLinkMayFailAPageByFailingTheQuery(t *testing.T) {
 	r.expect(wctp.CodeOK, wctpPage(wardHost, "m1", "5550103", "Ring me"))
 	r.hears("m1 failure 500")
 }
+
+func TestWCTPHistoryIsGivenEvenIfItsVersionCannotSayIt(t *testing.T) {
+	t.Parallel()
+	r := startWCTP(t, wctpSetup{})
+	r.version = wctp.Version11
+	query := r.track(wctpPage(laptopClient, "", "5550103", "Ring me", whenDelivered))
+	question := &wctp.MCR{Text: "Which ward?", Choices: []wctp.Choice{{Text: "Seven", Reply: "7"}}}
+	r.fromMetro(wctp.CodeOK, &wctp.MessageReply{Header: wctpAbout(r.paged()), Payload: question})
+	r.history(query, "DELIVERED", "reply Which ward? [{Seven 7}]")
+}

@@ -48,14 +48,13 @@ func (q *request) poll(ctx context.Context, poll *wctp.PollForMessages) *wctp.Do
 		q.refused(wctp.CodePollRateExceeded, reason)
 		return q.doc.Answer(&wctp.PollResponse{MinNextPollInterval: wait, Failure: new(wctp.Failure(wctp.CodePollRateExceeded, reason))})
 	}
-	answer := q.doc.Answer(response)
 	if err == nil {
-		err = q.fill(ctx, answer, response, min(cmp.Or(poll.MaxMessages, defaultBatch), maxBatch))
+		err = q.fill(ctx, response, min(cmp.Or(poll.MaxMessages, defaultBatch), maxBatch))
 	}
 	if err != nil {
 		return q.fail(err)
 	}
-	return answer
+	return q.doc.Answer(response)
 }
 
 // takeTurn returns how much too early a poll is, and counts it if it is not.
@@ -75,7 +74,7 @@ func (q *request) takeTurn(ctx context.Context) (time.Duration, error) {
 }
 
 // fill adds the oldest notices that wait for the account to a response.
-func (q *request) fill(ctx context.Context, answer *wctp.Document, response *wctp.PollResponse, limit int) error {
+func (q *request) fill(ctx context.Context, response *wctp.PollResponse, limit int) error {
 	numbers, err := q.Dispatcher.Held(ctx, q.account.Name, limit)
 	if err != nil {
 		return err
@@ -91,11 +90,7 @@ func (q *request) fill(ctx context.Context, answer *wctp.Document, response *wct
 			return err
 		}
 		doc := q.setup.Notifier.WCTP(m, e, notice)
-		// A poll in an early version may bring what only a later one can say.
-		body, err := answer.Answer(doc.Operation).Marshal(wctp.WriteOptions{})
-		if _, located := doc.Operation.(*wctp.DeviceLocationResponse); err != nil || located {
-			answer.Version, answer.VersionName = wctp.Version13, ""
-		}
+		body, _ := doc.Marshal(wctp.WriteOptions{}) // only for its size
 		response.Messages = append(response.Messages, wctp.PolledMessage{SequenceNo: strconv.FormatUint(uint64(number), 10), Operation: doc.Operation})
 		if size += len(body); size > batchBytes {
 			break

@@ -165,12 +165,19 @@ func (q *request) refused(code wctp.Code, reason string) {
 }
 
 func (q *request) reply(w http.ResponseWriter, answer *wctp.Document) {
-	if multi, ok := answer.Operation.(*wctp.SendMsgMultiResponse); ok {
-		multi.MaxNumRecips = q.setup.Limits.Recipients
+	switch op := answer.Operation.(type) {
+	case *wctp.SendMsgMultiResponse:
+		op.MaxNumRecips = q.setup.Limits.Recipients
+	case *wctp.VersionResponse:
+		op.Responder = q.setup.URL(bus.WCTP)
 	}
 	answer.Token = q.versionToken()
 	opts := wctp.WriteOptions{NoDoctype: !q.wantsDoctype()}
 	body, err := answer.Marshal(opts)
+	if err != nil { // a poll or a query in an early version may bring what only a later one can say
+		answer.Version, answer.VersionName = wctp.Version13, ""
+		body, err = answer.Marshal(opts)
+	}
 	if err != nil {
 		q.Log.Error("an answer could not be written", "operation", answer.Operation.Name(), "error", err)
 		answer = answer.Answer(&wctp.Confirmation{Result: wctp.Failure(wctp.CodeInternalError, "The answer could not be written")})

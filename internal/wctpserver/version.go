@@ -6,7 +6,6 @@ import (
 	"slices"
 	"time"
 
-	"github.com/pagebridge/pagebridge/bus"
 	"github.com/pagebridge/pagebridge/internal/config"
 	"github.com/pagebridge/pagebridge/wctp"
 )
@@ -19,8 +18,7 @@ func (q *request) versions(query *wctp.VersionQuery) *wctp.Document {
 		dtds[i].Token = q.versionToken()
 	}
 	return q.doc.Answer(&wctp.VersionResponse{
-		Responder: q.setup.URL(bus.WCTP), DateTimeOfRsp: wctp.FormatTime(time.Now()),
-		Inquirer: query.Inquirer, DateTimeOfReq: query.DateTime, DTDs: dtds,
+		DateTimeOfRsp: wctp.FormatTime(time.Now()), Inquirer: query.Inquirer, DateTimeOfReq: query.DateTime, DTDs: dtds,
 		ListDTDs: query.ListDTDs, ListConfiguration: query.ListConfiguration,
 	})
 }
