@@ -16,8 +16,11 @@ type span struct {
 	bars       int
 }
 
+var hour = span{"1h", "hour", "minute", time.Minute, 10 * time.Minute, 60}
+
 var spans = []span{
-	{"1h", "hour", "minute", time.Minute, 10 * time.Minute, 60},
+	{"15m", "15 minutes", "15 seconds", 15 * time.Second, 3 * time.Minute, 60},
+	hour,
 	{"6h", "6 hours", "5 minutes", 5 * time.Minute, time.Hour, 72},
 	{"24h", "24 hours", "20 minutes", 20 * time.Minute, 4 * time.Hour, 72},
 }
@@ -100,7 +103,7 @@ func draw(s span, start time.Time, tallies []index.Tally) (c chart) {
 		}
 		if tally.Sum() > 0 {
 			b := stack(tally, top)
-			b.X, b.Width, b.Title = x+slot*0.12, slot*0.76, at.Format("15:04")+" UTC: "+b.Title
+			b.X, b.Width, b.Title = x+slot*0.12, slot*0.76, at.Format(time.TimeOnly)+" UTC: "+b.Title
 			c.Bars = append(c.Bars, b)
 		}
 	}

@@ -34,8 +34,10 @@ func (c *console) overview(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
-	chosen := slices.IndexFunc(spans, func(s span) bool { return s.Name == r.URL.Query().Get("span") })
-	o := overview{Span: spans[max(chosen, 0)], Spans: spans, Links: links.Links, Full: c.desk.Full(ctx)}
+	o := overview{Span: hour, Spans: spans, Links: links.Links, Full: c.desk.Full(ctx)}
+	if i := slices.IndexFunc(spans, func(s span) bool { return s.Name == r.URL.Query().Get("span") }); i >= 0 {
+		o.Span = spans[i]
+	}
 	start := o.Span.start(f.Now)
 	o.Chart = draw(o.Span, start, c.desk.Index.Traffic(start, o.Span.step, o.Span.bars))
 	if o.Failures, err = c.desk.Search(ctx, api.Query{State: api.StateFailed, Limit: latestFailures}); err != nil {
