@@ -98,7 +98,7 @@ func (c Code) String() string {
 // A Class is a group of a thousand codes.
 type Class int
 
-// The classes of section 9.13. Only a service failure is worth a retry.
+// The classes of section 9.13. It provides for a retry only after a service failure.
 const (
 	ClassSuccess Class = iota + 1
 	ClassClientError

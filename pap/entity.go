@@ -43,8 +43,9 @@ func (e Entity) Charset() string {
 }
 
 // Parts returns the parts of a multipart entity, within the limits of opts,
-// whose ContentType is ignored. It forgives what [Read] does. A part that is
-// itself a multipart is left whole, so the caller decides how deep to go.
+// whose ContentType is ignored. It forgives what [Read] does, and leaves out
+// empty parts. A part that is itself a multipart is left whole, so the caller
+// decides how deep to go.
 func (e Entity) Parts(opts ReadOptions) ([]Entity, error) {
 	opts.ContentType = e.ContentType
 	nested := opts.envelope(func(_, _ string) {})

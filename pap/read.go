@@ -14,7 +14,7 @@ import (
 
 // The limits that apply where [ReadOptions] sets none.
 const (
-	DefaultMaxDepth       = xmldoc.DefaultMaxDepth
+	DefaultMaxDepth       = 32
 	DefaultMaxParts       = 16
 	DefaultMaxHeaderBytes = 8 << 10
 )
@@ -87,7 +87,7 @@ func (r *reader) readControl(p envelope.Part) error {
 	if name := p.Type.Name; name != xmlType && (name != "" || r.multipart) {
 		r.forgive(envelope.KindContentType, "the control entity is not labelled application/xml")
 	}
-	tree, err := xmldoc.Parse(p.Body, xmldoc.Options{Charset: p.Type.Param("charset"), MaxDepth: r.opts.MaxDepth})
+	tree, err := xmldoc.Parse(p.Body, xmldoc.Options{Charset: p.Type.Param("charset"), MaxDepth: cmp.Or(r.opts.MaxDepth, DefaultMaxDepth)})
 	d := decoder{tree: tree}
 	r.doc = d.document()
 	r.unrecognised = err != nil || !d.written.readable()
