@@ -102,6 +102,8 @@ func TestWCTPResponsesGoWhereTheSenderSays(t *testing.T) {
 	// An address of the account's own stands for the account's own way.
 	r.expect(wctp.CodeOK, wctpPage(wardHost, "m2", "5550100", "Hello", whenDelivered, wctpResponsesTo("desk@clinic.example")))
 	r.hears("m2 DELIVERED")
+	r.expect(wctp.CodeOK, wctpPage(wctp.Originator{SenderID: "ward", SecurityCode: "secret"}, "m2", "5550100", "Hello", whenDelivered, wctpResponsesTo("ward")))
+	r.hears("m2 DELIVERED") // and so does the senderID, whatever it is
 	r.expect(wctp.CodeOK, wctpPage(depotPoller, "m3", "5550100", "Hello", whenDelivered, wctpResponsesTo("van@DEPOT.example")))
 	r.collects("m3 DELIVERED")
 	r.expect(wctp.CodeOK, wctpPage(depotPoller, "m4", "5550100", "Hello", whenDelivered, wctpResponsesTo(at)))

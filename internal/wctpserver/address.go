@@ -24,7 +24,9 @@ func direct(s *setup.Setup, account *config.Account, m *bus.Message) *translate.
 	switch {
 	case from.ReplyTo != "":
 		n.Channel, n.URL, err = resolve(account, from.ReplyTo)
-		if err != nil && own != bus.ChannelNone && s.Guard.Owner(from.ReplyTo) == account {
+		// Many clients repeat their senderID here, which asks for nothing new (7.1.1).
+		repeated := !from.Transient && strings.EqualFold(from.ReplyTo, from.Address)
+		if err != nil && (repeated || own != bus.ChannelNone && s.Guard.Owner(from.ReplyTo) == account) {
 			n.Channel, err = own, nil
 		}
 	case from.Transient: // its senderID is a key, and no address (9.3)
