@@ -28,7 +28,10 @@ func drawStep(t *rapid.T) Step {
 	}
 	attempt := claim(rapid.SampledFrom([]int{1, 1, 2, 3}).Draw(t, "parts"), rapid.Bool().Draw(t, "await"))
 	return rapid.SampledFrom([]Step{
-		attempt, attempt, answer(report), answer(report), report, report, Cancel{}, Cancel{OnlyIfUnsent: true}, Withdraw{},
+		attempt, attempt, answer(report), answer(report), report, report,
+		Cancel{},
+		Cancel{OnlyIfUnsent: true},
+		Withdraw{},
 		wait(time.Minute), wait(20 * time.Minute),
 	}).Draw(t, "step")
 }

@@ -54,6 +54,10 @@ type Report struct {
 	Reply   *Reply  // for VerdictReplied
 	Answer  *Answer // for VerdictAnswered
 
+	// FromNetwork marks a reply that was written on the device's behalf, and so
+	// does not show that the device has the message.
+	FromNetwork bool
+
 	// Fingerprint tells a new reply or failure from one that came before.
 	Fingerprint string
 }
@@ -70,7 +74,7 @@ func (r Report) apply(m *Message, d *Delivery, e *Event) bool {
 		}
 		changed = true
 	}
-	if r.Round == d.Round && r.Part < len(d.Parts) {
+	if r.Round == d.Round && r.Part < len(d.Parts) && !r.FromNetwork {
 		changed = r.applyToPart(m, d, e) || changed
 	}
 	if !changed {
@@ -141,6 +145,7 @@ func (r Report) taken(m *Message, d *Delivery, p *Part, e *Event) bool {
 			d.Unconfirmable = &r.Outcome
 		}
 	}
+	newlyCut := r.Truncated && !d.Truncated
 	d.Truncated = d.Truncated || r.Truncated
 	if r.Tracking != "" {
 		p.Tracking = r.Tracking
@@ -154,7 +159,7 @@ func (r Report) taken(m *Message, d *Delivery, p *Part, e *Event) bool {
 		p.Stage, d.HandedAt = StageTaken, e.Time
 		return true
 	}
-	return changed
+	return changed || newlyCut
 }
 
 func (r Report) failed(m *Message, d *Delivery, p *Part, e *Event) bool {

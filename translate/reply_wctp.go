@@ -37,7 +37,7 @@ func (l *Link) replyReport(m *bus.Message, op *wctp.MessageReply) bus.Report {
 		Fingerprint: fingerprint(h.ResponseToMessageID, h.Control.MessageID, h.ResponseTimestamp, said),
 	}
 	if fromNetwork(h) && !reply.Choice {
-		report.Status.Word, report.Round = wordNotice, -1
+		report.Status.Word, report.FromNetwork = wordNotice, true
 	}
 	return report
 }

@@ -89,8 +89,7 @@ func subjectOf(h *wctp.ResponseHeader) string {
 
 // WCTPReceipt returns what a WCTP link says about m in an operation that has a
 // [WCTPSubject]. It reports false if such an operation cannot be about m. The
-// caller adds the part, and the round unless that is negative: such a report
-// joins the history and moves no part on.
+// caller adds the part and the round.
 func (l *Link) WCTPReceipt(m *bus.Message, op wctp.Operation) (bus.Report, bool) {
 	switch op := op.(type) {
 	case *wctp.StatusInfo:

@@ -42,9 +42,7 @@ func (l *Link) PAPReceipt(m *bus.Message, t bus.Ticket, n *pap.ResultNotificatio
 
 // finish makes a report fit to be stored.
 func (l *Link) finish(r bus.Report, m *bus.Message, t bus.Ticket) bus.Report {
-	if r.Part = t.Part; r.Round >= 0 {
-		r.Round = t.Round
-	}
+	r.Part, r.Round = t.Part, t.Round
 	r.Status = l.scrub(r.Status, m.Recipients[t.Recipient].Authorization)
 	r.Tracking = clip(r.Tracking, maxToken)
 	if r.Reply != nil && l.IsSecret(r.Reply.Info) {

@@ -48,6 +48,13 @@ func TestWCTPSenderHearsOfACarriersWarning(t *testing.T) {
 			func(page *wctp.SubmitRequest) { page.Control.NoTruncation = tt.whole }))
 		gt.Equal(t, fmt.Sprint("miscInfo after ", tt.code), gt.Is[*wctp.StatusInfo](t, r.hears("m1 "+tt.news)).Header.Originator.MiscInfo, tt.info)
 	}
+
+	r.metro.Behave()
+	r.expect(wctp.CodeOK, wctpPage(wardHost, "m2", "5550103", "Give 2.5 mg", whenDelivered))
+	about := wctpAbout(r.paged())
+	r.fromMetro(wctp.CodeOK, &wctp.StatusInfo{Header: about, Failure: &wctp.Result{Code: wctp.CodeTruncated}})
+	r.fromMetro(wctp.CodeOK, &wctp.StatusInfo{Header: about, Notification: wctp.NotificationDelivered})
+	gt.Equal(t, "miscInfo after a late 211", gt.Is[*wctp.StatusInfo](t, r.hears("m2 DELIVERED")).Header.Originator.MiscInfo, "truncated")
 }
 
 func TestWCTPTransientLinkMayFailAPageByFailingTheQuery(t *testing.T) {
