@@ -19,9 +19,9 @@ links:
   - {name: phones, protocol: pap, url: "https://ppg.example/pap", username: gw, password: s3cret}
 routes: [{match: "555*", link: metro, fallback: phones}, {match: "7*", link: phones}]`
 
-// post returns a raw HTTP request.
-func post(target, contentType, body string) string {
-	return fmt.Sprintf("POST %s HTTP/1.1\r\nHost: gateway\r\nContent-Type: %s\r\nContent-Length: %d\r\n\r\n%s", target, contentType, len(body), body)
+// post returns a raw HTTP request with a multipart body.
+func post(target, body string) string {
+	return fmt.Sprintf("POST %s HTTP/1.1\r\nHost: gateway\r\nContent-Type: %s\r\nContent-Length: %d\r\n\r\n%s", target, multipart, len(body), body)
 }
 
 // push returns a multipart body with the boundary "b", and no DOCTYPE.
@@ -69,7 +69,7 @@ func printed(t *testing.T, file string) string {
 }
 
 func TestReportFollowsAPushToEachLink(t *testing.T) {
-	report := printed(t, post(asWard, multipart, push("Bed 4: give 5 µg now, and then call the lab on 4410", "5550100", "7700", "5550101", "9")))
+	report := printed(t, post(asWard, push("Bed 4: give 5 µg now, and then call the lab on 4410", "5550100", "7700", "5550101", "9")))
 	for _, want := range []string{
 		"Read as     PAP 1.0 push-message\nDeviation   doctype",
 		"Account     ward, by its password\n",
@@ -92,12 +92,12 @@ func TestReportSaysWhoseARequestIsAndWhyItIsRefused(t *testing.T) {
 		{"a securityCode", submit(`senderID="a@hospital.example" securityCode="s3cret" miscInfo="s3cret-too"`), "ward, by its password"},
 		{"a wrong securityCode", submit(`senderID="a@hospital.example" securityCode="s3cret?"`), "refused, 402"},
 		{"an unknown sender", submit(`senderID="a@elsewhere.example" securityCode="s3cret"`), "refused, 401"},
-		{"a wrong password", post("/pap?username=ward&password=s3cret?", multipart, body), "HTTP 401"},
-		{"no password", post("/pap", multipart, body), "HTTP 401"},
-		{"a strict account", post("/pap?username=lab&password=s3cret-too", multipart, body), "refused, 2000"},
-		{"another path", post("/push?username=ward&password=s3cret", multipart, body), "refused, HTTP 404"},
-		{"another method", strings.Replace(post(asWard, multipart, body), "POST", "PUT", 1), "refused, HTTP 405"},
-		{"too large a body", post(asWard, multipart, push(strings.Repeat("x", 600<<10), "5550100")), "refused, 2000"},
+		{"a wrong password", post("/pap?username=ward&password=s3cret?", body), "HTTP 401"},
+		{"no password", post("/pap", body), "HTTP 401"},
+		{"a strict account", post("/pap?username=lab&password=s3cret-too", body), "refused, 2000"},
+		{"another path", post("/push?username=ward&password=s3cret", body), "refused, HTTP 404"},
+		{"another method", strings.Replace(post(asWard, body), "POST", "PUT", 1), "refused, HTTP 405"},
+		{"too large a body", post(asWard, push(strings.Repeat("x", 600<<10), "5550100")), "refused, 2000"},
 		{"text without an ASCII form", push("薬", "5550100"), "refused, 3006"},
 		{"a cancellation", `<pap><cancel-message push-id="p1"/></pap>`, "depends on the running gateway"},
 	} {

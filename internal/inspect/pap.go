@@ -62,17 +62,14 @@ func (in *inspection) judgePAP(doc *pap.Document, account *config.Account) (*pap
 
 	in.read(translate.FromPAP(doc, in.setup.Limits.XMLDepth))
 	m, desc, refusal := papserver.Prepare(in.setup, account, doc)
-	if err := in.route(m, refusal == nil); err != nil {
-		return nil, err
+	var answer *pap.Document
+	switch push, ok := doc.Operation.(*pap.Push); {
+	case refusal != nil:
+		answer = in.refusePAP(doc, refusal.PAP, refusal.Text)
+	case ok && (push.ReplacePushID == "" || push.ReplaceMethod != pap.ReplacePendingOnly):
+		answer = doc.Reply(translate.PushResponse(push, m, desc, in.setup.URL(bus.PAP), time.Now()))
 	}
-	if refusal != nil {
-		return in.refusePAP(doc, refusal.PAP, refusal.Text), nil
-	}
-	push, ok := doc.Operation.(*pap.Push)
-	if !ok || push.ReplacePushID != "" && push.ReplaceMethod == pap.ReplacePendingOnly {
-		return nil, nil
-	}
-	return doc.Reply(translate.PushResponse(push, m, desc, in.setup.URL(bus.PAP), time.Now())), nil
+	return answer, in.route(m, refusal == nil)
 }
 
 func (in *inspection) unreadablePAP(err error) *pap.Document {

@@ -21,14 +21,14 @@ func chunked(body string) string {
 
 func TestRequestsAsPeopleSaveThem(t *testing.T) {
 	body := push("5 µg", "5550100")
-	request, bare := post(asWard, multipart, body), submit(`senderID="ward"`)
+	request, bare := post(asWard, body), submit(`senderID="ward"`)
 	chunks := fmt.Sprintf("%x\r\n%s\r\n%x;a=b\r\n%s\r\n0\r\n\r\n", 50, body[:50], len(body)-50, body[50:])
 	lf := strings.NewReplacer("\r\n", "\n").Replace
 
 	for _, tt := range []struct{ name, file, note string }{
 		{"as it was sent", request, ""},
 		{"with a mark and empty lines around it", "\ufeff\r\n" + request + "\r\n\r\n", ""},
-		{"as a proxy sees it", post("http://gateway:8080"+asWard, multipart, body), ""},
+		{"as a proxy sees it", post("http://gateway:8080"+asWard, body), ""},
 		{"with LF", lf(request), "on the wire the two must agree"},
 		{"with CR", strings.ReplaceAll(request, "\r\n", "\r"), ""},
 		{"without its length", strings.Replace(request, "Content-Length", "X", 1), "no usable Content-Length"},
@@ -59,7 +59,7 @@ func TestAFileThatIsNoRequestGetsItsCause(t *testing.T) {
 		{"POST /pap HTTP/1.1\r\nBasic s3cret\r\n\r\n<pap/>", `not "Name: value"`},
 		{"POST pap?password=s3cret HTTP/1.1\r\n\r\n<pap/>", "neither a path nor a URL"},
 		{chunked("ff\r\n<pap/>"), "cut short"},
-		{utf16(post(asWard, multipart, latin1)), "save it unconverted"},
+		{utf16(post(asWard, latin1)), "save it unconverted"},
 		{strings.Repeat("x", maxFile+1), "larger than"},
 	} {
 		_, err := Inspect(parse(t, configuration), nil, strings.NewReader(tt.file))
