@@ -122,5 +122,5 @@ func (c *Client) do(ctx context.Context, method, path string, body []byte) (io.R
 		return nil, refusal
 	}
 	line, _, _ := strings.Cut(strings.TrimSpace(string(text)), "\n")
-	return nil, fmt.Errorf("HTTP %d from %s: %.200s", response.StatusCode, c.URL, line)
+	return nil, Errorf(response.StatusCode, "HTTP %d from %s: %.200s", response.StatusCode, c.URL, line)
 }

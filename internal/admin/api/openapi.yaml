@@ -268,7 +268,7 @@ components:
         pap: {$ref: "#/components/schemas/Code"}
         wctp: {$ref: "#/components/schemas/Code"}
         ticket: {type: string, description: The push-id or messageID that the link was given}
-        said: {type: string, description: "The peer's own words, given only under `show_text`"}
+        said: {type: string, description: "The peer's own words, where they add to the code's meaning. Given only under `show_text`"}
         reply: {$ref: "#/components/schemas/Content"}
 
     Code:

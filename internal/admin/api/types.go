@@ -3,8 +3,8 @@
 //
 // # Failure rules
 //
-// An [*Error] is the gateway's own answer. After any other error, or one with
-// status 503, an action may or may not have been taken; each is safe to repeat.
+// An [*Error] is an answer with another status than 200. After any other error, or
+// a status of 500 or more, an action may have been taken; each is safe to repeat.
 package api
 
 import (

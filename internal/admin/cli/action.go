@@ -45,7 +45,7 @@ message, once, which is routed afresh and has a new deadline.
 
 // act makes cmd a command that does something to one message.
 func act(cmd *cobra.Command, do func(*api.Client, context.Context, string, api.Selection) (*api.Results, error)) {
-	cmd.Args = cobra.ExactArgs(1)
+	cmd.Args = oneArgument("the id of a message")
 	find, output := finder(cmd), printer(cmd, listResults)
 	operate(cmd, func(ctx context.Context, client *api.Client, args []string) error {
 		t, err := find(ctx, client, args[0])

@@ -9,6 +9,7 @@ package cli
 
 import (
 	"errors"
+	"fmt"
 	"net/http"
 
 	"github.com/spf13/cobra"
@@ -21,6 +22,16 @@ func Commands() []*cobra.Command {
 	return []*cobra.Command{
 		messagesCommand(), showCommand(), cancelCommand(), retryCommand(),
 		linksCommand(), pauseCommand(), resumeCommand(), healthCommand(),
+	}
+}
+
+// oneArgument wants exactly one argument, which it can name.
+func oneArgument(what string) cobra.PositionalArgs {
+	return func(cmd *cobra.Command, args []string) error {
+		if len(args) != 1 {
+			return fmt.Errorf("%s takes %s, and was given %d arguments", cmd.Name(), what, len(args))
+		}
+		return nil
 	}
 }
 

@@ -53,7 +53,7 @@ func resumeCommand() *cobra.Command {
 }
 
 func switchLink(cmd *cobra.Command, do func(*api.Client, context.Context, string) (*api.Link, error)) *cobra.Command {
-	cmd.Args = cobra.ExactArgs(1)
+	cmd.Args = oneArgument("the name of a link")
 	output := printer(cmd, func(t *table, link *api.Link) { listLinks(t, *link) })
 	c := operate(cmd, func(ctx context.Context, client *api.Client, args []string) error {
 		if strings.Trim(args[0], ". ") == "" { // no URL can hold such a name

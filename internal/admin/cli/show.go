@@ -22,7 +22,7 @@ the gateway has show_text.
 
 ` + aboutIDs,
 		Example: "  bridge show alarm-4711\n  bridge show alarm-4711 --account dispatch --recipient 5550100 --json",
-		Args:    cobra.ExactArgs(1),
+		Args:    oneArgument("the id of a message"),
 	}
 	find, output := finder(cmd), printer(cmd, describeMessage)
 	operate(cmd, func(ctx context.Context, client *api.Client, args []string) error {

@@ -106,11 +106,15 @@ func part(e *bus.Event) string {
 func addStatus(entry *api.Entry, s bus.Status) {
 	switch s.Protocol {
 	case bus.PAP:
-		entry.PAP, entry.Said = papCode(s.Code, s.Word), s.Text
+		entry.PAP = papCode(s.Code, s.Word)
 	case bus.WCTP:
-		entry.WCTP, entry.Said = wctpCode(s.Code, s.Word), s.Text
+		entry.WCTP = wctpCode(s.Code, s.Word)
 	default:
 		entry.Summary += ": " + cmp.Or(s.Text, "no answer")
+		return
+	}
+	if s.Text != cmp.Or(entry.PAP, entry.WCTP).Meaning {
+		entry.Said = s.Text
 	}
 }
 
