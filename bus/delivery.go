@@ -90,6 +90,8 @@ type Terms struct {
 type Part struct {
 	Stage    Stage  `json:"stage"`
 	Tracking string `json:"tracking,omitempty"` // the link's tracking number
+	Heard    bool   `json:"heard,omitempty"`    // a receipt overtook the answer to the last attempt
+	Returned bool   `json:"returned,omitempty"` // the link has handed it back, so a receipt may be of an earlier attempt
 }
 
 // Stage is how far a part has come.
@@ -126,6 +128,7 @@ func (m *Message) Delivery(i int) Delivery {
 func (d *Delivery) Final() bool { return d.State != Pending }
 
 // Settled reports whether the delivery is final and owes nobody a notification.
+// Later news, such as a reply, can make it owe one again.
 func (d *Delivery) Settled() bool { return d.Final() && len(d.Due) == 0 }
 
 // Sendable reports whether the delivery needs another attempt on a link.

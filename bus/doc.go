@@ -13,6 +13,6 @@
 //
 // An error from a write means that it is not known to be stored, not that it
 // is known to be missing. Callers answer "try again" and never "accepted".
-// Reads come from the stream's leader and are never stale. A final [State]
-// never changes: later news only joins the history.
+// Reads come from the stream's leader, and so show every write that has been
+// acknowledged. A final [State] never changes: later news only joins the history.
 package bus

@@ -107,6 +107,8 @@ func openStream(ctx context.Context, js jetstream.JetStream, want jetstream.Stre
 		return nil, fmt.Errorf("it has format %d, and this release reads up to %d: %w", format, Format, ErrNewerFormat)
 	case have.MaxAge > 0 || have.Discard == jetstream.DiscardOld && (have.MaxBytes > 0 || have.MaxMsgs > 0):
 		return nil, errors.New("its limits would drop unfinished messages: remove max_age, and set discard to new")
+	case have.Retention != jetstream.LimitsPolicy || max(0, have.MaxMsgsPerSubject) != want.MaxMsgsPerSubject:
+		return nil, errors.New("it would drop events that are still needed: its retention or its max_msgs_per_subject has been changed")
 	case have.AllowDirect || have.Replicas < want.Replicas:
 		// nats.go reads from any replica, stale or not, where a stream allows it.
 		have.AllowDirect, have.Replicas = false, max(have.Replicas, want.Replicas)

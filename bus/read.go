@@ -1,6 +1,7 @@
 package bus
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -14,7 +15,7 @@ import (
 var ErrNotFound = errors.New("not found")
 
 // parallelReads is the number of reads that one call has under way at once.
-const parallelReads = 8
+const parallelReads = 32
 
 // Message returns the message with the given id.
 func (s *Store) Message(ctx context.Context, id ID) (*Message, error) {
@@ -61,19 +62,28 @@ func (s *Store) Delivery(ctx context.Context, m *Message, i int) (Delivery, erro
 	return *e.Delivery, nil
 }
 
-// Deliveries returns the present state of every recipient of m.
-func (s *Store) Deliveries(ctx context.Context, m *Message) ([]Delivery, error) {
-	all := make([]Delivery, len(m.Recipients))
-	g, ctx := errgroup.WithContext(ctx)
+// Deliveries returns the present state of the given recipients of m, or of all
+// if none is given. Unlike Delivery, it notices if retention has just removed m.
+func (s *Store) Deliveries(ctx context.Context, m *Message, recipients ...int) ([]Delivery, error) {
+	all := make([]Delivery, cmp.Or(len(recipients), len(m.Recipients)))
+	g, reading := errgroup.WithContext(ctx)
 	g.SetLimit(parallelReads)
-	for i := range all {
+	for at := range all {
+		i := at
+		if len(recipients) > 0 {
+			i = recipients[at]
+		}
 		g.Go(func() (err error) {
-			all[i], err = s.Delivery(ctx, m, i)
+			all[at], err = s.Delivery(reading, m, i)
 			return err
 		})
 	}
 	if err := g.Wait(); err != nil {
 		return nil, err
+	}
+	// Without its events, a finished delivery looks new.
+	if slices.ContainsFunc(all, func(d Delivery) bool { return d.Seq == m.Seq }) && s.Gone(ctx, m.Seq) {
+		return nil, ErrNotFound
 	}
 	return all, nil
 }

@@ -150,13 +150,14 @@ func (r Report) taken(m *Message, d *Delivery, p *Part, e *Event) bool {
 	if r.Tracking != "" {
 		p.Tracking = r.Tracking
 	}
-	// A receipt that overtakes the answer to the attempt is not acted on: the
-	// answer is about to come, and says more. Nor does an answer undo a receipt
-	// that has already handed the part back.
 	answers := r.Attempt != 0 && p.Stage == StageSending
-	settlesDoubt := d.Doubt && p.Stage == StageUnsent
-	if answers || settlesDoubt || changed && p.Stage < StageTaken {
+	settles := !p.Returned && (p.Stage == StageUnsent || p.Stage == StageSending && changed)
+	switch {
+	case answers || settles:
 		p.Stage, d.HandedAt = StageTaken, e.Time
+		return true
+	case p.Stage == StageSending && !p.Heard:
+		p.Heard = true // the answer is about to come, and says more
 		return true
 	}
 	return changed || newlyCut
@@ -173,9 +174,9 @@ func (r Report) failed(m *Message, d *Delivery, p *Part, e *Event) bool {
 	case r.Declined != "" && r.Attempt != 0 && p.Stage == StageUnsent:
 		return false // the same answer again, after a write that was not acknowledged
 	case r.Declined == RequestReceipt && !d.NoReceipt && m.Options.Confirm == ConfirmPreferred:
-		d.NoReceipt, p.Stage = true, StageUnsent
+		d.NoReceipt, p.Stage, p.Returned = true, StageUnsent, true
 	case r.Declined == RequestRead && !d.NoRead && m.Notify.Read:
-		d.NoRead, p.Stage = true, StageUnsent
+		d.NoRead, p.Stage, p.Returned = true, StageUnsent, true
 	case r.Outcome.State == Cancelled && (len(d.Parts) > 1 || d.MayHaveCopy()):
 		d.end(interrupted) // the other parts, or the copy, may still arrive
 	default:
@@ -205,8 +206,12 @@ func (r Report) postponed(d *Delivery, p *Part, e *Event) bool {
 	if !r.current(d, p) && !handedBack {
 		return false
 	}
+	// The link may have the part if it has said so, or if this only repeats an
+	// earlier hand-back.
+	d.Doubt = d.Doubt || p.Heard && !handedBack || handedBack && p.Returned && r.Fingerprint == ""
 	p.Stage = StageUnsent
 	if r.Verdict == VerdictDeferred || handedBack {
+		p.Returned = true
 		d.Deferrals++
 		d.DeferredAt = e.Time
 	}

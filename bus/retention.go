@@ -48,16 +48,16 @@ func (s *Store) Sweep(ctx context.Context, horizon time.Time) (int, error) {
 	return removed, nil
 }
 
-// Gone reports whether what [Store.At] did not find has left the log for good.
-// In a cluster it may only be on its way: a replica can hand a record to a
-// follower before the leader, which answers reads, has stored its own copy.
-func (s *Store) Gone(ctx context.Context, seq uint64, recipient int) bool {
-	info, err := s.info(ctx)
-	if err != nil || info.State.LastSeq < seq {
-		return false
+// Gone reports whether the record at seq has left the log for good. That a read
+// did not find it is no proof: NATS says the same when it cannot read its disk,
+// and in a cluster a follower may see a record before the leader can serve it.
+func (s *Store) Gone(ctx context.Context, seq uint64) bool {
+	next, err := s.after(ctx, seq-1)
+	if err == nil {
+		return next.Sequence > seq
 	}
-	_, _, err = s.At(ctx, seq, recipient)
-	return errors.Is(err, ErrNotFound)
+	info, err := s.info(ctx)
+	return err == nil && seq < info.State.FirstSeq
 }
 
 // trail is the records of one message that lie before the horizon.

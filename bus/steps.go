@@ -32,7 +32,7 @@ func (c Claim) apply(m *Message, d *Delivery, e *Event) bool {
 		d.Parts = make([]Part, c.Parts)
 	}
 	part := slices.IndexFunc(d.Parts, func(p Part) bool { return p.Stage < StageTaken })
-	d.Parts[part].Stage = StageSending
+	d.Parts[part].Stage, d.Parts[part].Heard = StageSending, false
 	d.Link, d.Terms, d.HandedAt = c.Link, c.Terms, e.Time
 	d.Attempts++
 	d.Truncated = d.Truncated || c.Truncated

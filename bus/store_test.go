@@ -228,6 +228,49 @@ func TestTicketsCannotBeForged(t *testing.T) {
 	}
 }
 
+func TestASweptMessageIsNotTakenForANewOne(t *testing.T) {
+	t.Parallel()
+	s := open(t, natstest.Start(t), bus.StoreOptions{Sole: true})
+	first, waiting, behind := accept(t, s, page(1)), accept(t, s, page(1)), accept(t, s, page(1))
+	update(t, s, first, 0, bus.Cancel{})
+	update(t, s, behind, 0, bus.Cancel{})
+	horizon := time.Now()
+	newest := accept(t, s, page(1))
+	_, err := s.Sweep(t.Context(), horizon)
+	must(t, err)
+
+	for m, gone := range map[*bus.Message]bool{first: true, waiting: false, behind: true, newest: false} {
+		if _, err := s.Deliveries(t.Context(), m); errors.Is(err, bus.ErrNotFound) != gone || s.Gone(t.Context(), m.Seq) != gone {
+			t.Errorf("message %d: got %v, want gone to be %t", m.Seq, err, gone)
+		}
+	}
+	if s.Gone(t.Context(), newest.Seq+1) {
+		t.Error("a record that is yet to come is gone")
+	}
+}
+
+func TestAStreamThatWouldDropEventsIsRefused(t *testing.T) {
+	t.Parallel()
+	for name, change := range map[string]func(*jetstream.StreamConfig){
+		"age":         func(c *jetstream.StreamConfig) { c.MaxAge = time.Hour },
+		"per subject": func(c *jetstream.StreamConfig) { c.MaxMsgsPerSubject = 1 },
+		"interest":    func(c *jetstream.StreamConfig) { c.Retention = jetstream.InterestPolicy },
+	} {
+		nc := natstest.Start(t)
+		open(t, nc, bus.StoreOptions{})
+		js, err := jetstream.New(nc)
+		must(t, err)
+		stream, err := js.Stream(t.Context(), bus.Stream)
+		must(t, err)
+		change(&stream.CachedInfo().Config)
+		_, err = js.UpdateStream(t.Context(), stream.CachedInfo().Config)
+		must(t, err)
+		if _, err := bus.Open(t.Context(), nc, bus.StoreOptions{}); err == nil || !strings.Contains(err.Error(), "would drop") {
+			t.Errorf("%s: got %v", name, err)
+		}
+	}
+}
+
 func TestRecordOfANewerFormatIsRefused(t *testing.T) {
 	t.Parallel()
 	if _, err := bus.Decode([]byte(`{"format":2,"type":[]}`), 1); !errors.Is(err, bus.ErrNewerFormat) {

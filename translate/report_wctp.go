@@ -97,7 +97,11 @@ func (l *Link) WCTPReceipt(m *bus.Message, op wctp.Operation) (bus.Report, bool)
 		if m.Kind.Question() && op.Failure == nil {
 			return bus.Report{Verdict: bus.VerdictTaken, Status: statusOf(op.Notification, nil, h.ResponseTimestamp)}, true
 		}
-		return l.statusReport(m, op.Notification, op.Failure, h.ResponseTimestamp, h.ResponseToMessageID+h.Control.MessageID), true
+		report := l.statusReport(m, op.Notification, op.Failure, h.ResponseTimestamp, h.ResponseToMessageID+h.Control.MessageID)
+		if h.ResponseTimestamp == "" && (report.Verdict == bus.VerdictDeferred || report.Verdict == bus.VerdictTrouble) {
+			report.Fingerprint = "" // the next attempt's failure may look just the same
+		}
+		return report, true
 	case *wctp.MessageReply:
 		report := l.replyReport(m, op)
 		if h := &op.Header; h.ResponseTimestamp == "" && (h.Control.MessageID == "" || h.Control.MessageID == subjectOf(h)) {
@@ -139,7 +143,8 @@ func (l *Link) WCTPHistory(m *bus.Message, tracking string, history *wctp.Client
 		} else {
 			header := wctp.ResponseHeader{ResponseToMessageID: tracking, ResponseTimestamp: item.ResponseTimestamp, Originator: item.Originator}
 			report = l.replyReport(m, &wctp.MessageReply{Header: header, MCRReply: item.MCRReply, Payload: item.Reply})
-			// The same words twice in one history are two replies.
+		}
+		if report.Fingerprint != "" { // the same words twice in one history were said twice
 			seen[report.Fingerprint]++
 			report.Fingerprint = fingerprint(report.Fingerprint, strconv.Itoa(seen[report.Fingerprint]))
 		}

@@ -89,8 +89,8 @@ func (x *Dispatcher) restore(ctx context.Context) error {
 		_, d, err := x.store.At(ctx, s.Seq, s.Recipient)
 		if err == nil {
 			open = append(open, d)
-		} else if !errors.Is(err, bus.ErrNotFound) {
-			return err
+		} else if !x.store.Gone(ctx, s.Seq) {
+			return nil // the whole log will tell
 		}
 	}
 	x.mu.Lock()

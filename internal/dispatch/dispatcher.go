@@ -8,6 +8,8 @@ import (
 	"sync/atomic"
 	"time"
 
+	"golang.org/x/time/rate"
+
 	"github.com/pagebridge/pagebridge/bus"
 	"github.com/pagebridge/pagebridge/internal/queue"
 	"github.com/pagebridge/pagebridge/internal/setup"
@@ -36,6 +38,8 @@ type Dispatcher struct {
 	log      *slog.Logger
 	follower *bus.Follower
 
+	complaints rate.Sometimes // of the store
+
 	// life ends only when the work in flight is given up.
 	life    context.Context
 	abandon context.CancelFunc
@@ -60,7 +64,7 @@ type Dispatcher struct {
 // given every event that this process writes.
 func New(opts Options) *Dispatcher {
 	x := &Dispatcher{
-		opts: opts, store: opts.Store, log: opts.Log,
+		opts: opts, store: opts.Store, log: opts.Log, complaints: rate.Sometimes{Interval: time.Minute},
 		setup: opts.Setup.Load(), setupSince: time.Now(),
 		entries: map[key]*entry{}, lines: map[string]*line{},
 		outlets: map[outletKey]*queue.Queue[key]{}, mailboxes: map[string]*mailbox{},
@@ -136,9 +140,9 @@ func (x *Dispatcher) arrange() {
 	for name := range x.setup.Links {
 		x.line(name)
 	}
-	for k, en := range x.entries {
-		x.placeSend(k, en)
-		x.placeClock(k, en)
+	for _, k := range x.oldestFirst() {
+		x.placeSend(k, x.entries[k])
+		x.placeClock(k, x.entries[k])
 	}
 	for _, l := range x.lines {
 		x.configureLine(l)

@@ -1,6 +1,9 @@
 package dispatch
 
 import (
+	"cmp"
+	"maps"
+	"slices"
 	"time"
 	"unique"
 
@@ -48,6 +51,12 @@ func millis(t time.Time) int64 {
 		return 0
 	}
 	return t.Add(time.Millisecond - 1).UnixMilli()
+}
+
+// oldestFirst is the order in which to move entries. A queue starts the first
+// job that it is given, before it has seen the others.
+func (x *Dispatcher) oldestFirst() []key {
+	return slices.SortedFunc(maps.Keys(x.entries), func(a, b key) int { return cmp.Compare(a.message, b.message) })
 }
 
 // Observe takes note of an event that this process has just written, without

@@ -72,8 +72,8 @@ func (x *Dispatcher) divert(context.Context) {
 		} else {
 			l.send.Drop(linkKey)
 		}
-		for k, en := range x.entries {
-			if en.route == l {
+		for _, k := range x.oldestFirst() {
+			if en := x.entries[k]; en.route == l {
 				x.placeSend(k, en)
 			}
 		}

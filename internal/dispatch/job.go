@@ -67,12 +67,12 @@ func (x *Dispatcher) stored(k key, err error) bool {
 	switch {
 	case err == nil:
 		return true
-	case errors.Is(err, bus.ErrNotFound) && x.store.Gone(x.life, x.newest(k), k.recipient):
+	case errors.Is(err, bus.ErrNotFound) && x.store.Gone(x.life, k.message):
 		x.mu.Lock()
 		defer x.mu.Unlock()
 		x.forget(k)
 	default:
-		x.log.Debug("the store is out of reach", "error", err)
+		x.complaints.Do(func() { x.log.Warn("work is waiting for the store", "error", err) })
 		sleep(x.life, beat)
 	}
 	return false

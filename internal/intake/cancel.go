@@ -28,11 +28,11 @@ type Cancellation struct {
 func (in *Intake) Cancel(ctx context.Context, m *bus.Message, recipients []int, step bus.Cancel) ([]Cancellation, error) {
 	passOn, stop := context.WithTimeout(ctx, passOnWait)
 	defer stop()
-	return forEach(ctx, recipients, func(ctx context.Context, i int) (Cancellation, error) {
-		d, err := in.current(ctx, m, i)
-		if err != nil {
-			return Cancellation{}, err
-		}
+	current, err := in.Status(ctx, m, recipients)
+	if err != nil {
+		return nil, err
+	}
+	return forEach(ctx, current, func(ctx context.Context, d bus.Delivery) (Cancellation, error) {
 		d, e, err := in.Store.Update(ctx, m, d, step)
 		c := Cancellation{Delivery: d, Cancelled: d.State == bus.Cancelled, Reason: d.Describe()}
 		c.fresh = c.Cancelled && e != nil

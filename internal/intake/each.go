@@ -20,14 +20,14 @@ func All(m *bus.Message) []int {
 	return all
 }
 
-// forEach returns the results of do for some recipients, in their order.
-func forEach[T any](ctx context.Context, recipients []int, do func(context.Context, int) (T, error)) ([]T, error) {
-	results := make([]T, len(recipients))
+// forEach returns the results of do for some deliveries, in their order.
+func forEach[T any](ctx context.Context, deliveries []bus.Delivery, do func(context.Context, bus.Delivery) (T, error)) ([]T, error) {
+	results := make([]T, len(deliveries))
 	g, ctx := errgroup.WithContext(ctx)
 	g.SetLimit(parallel)
-	for at, i := range recipients {
+	for at := range deliveries {
 		g.Go(func() (err error) {
-			results[at], err = do(ctx, i)
+			results[at], err = do(ctx, deliveries[at])
 			return err
 		})
 	}

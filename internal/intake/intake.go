@@ -47,21 +47,21 @@ func Refusal(err error) *translate.Refusal {
 	}
 }
 
-// Status returns the present state of the given recipients of m.
+// Status returns the present state of the given recipients of m. It ends those
+// that are overdue, so that an answer never depends on whether the dispatcher
+// has come round to them.
 func (in *Intake) Status(ctx context.Context, m *bus.Message, recipients []int) ([]bus.Delivery, error) {
-	return forEach(ctx, recipients, func(ctx context.Context, i int) (bus.Delivery, error) {
-		return in.current(ctx, m, i)
-	})
-}
-
-// current returns a delivery's state after ending it if it is overdue, so that
-// an answer never depends on whether the dispatcher has come round to it.
-func (in *Intake) current(ctx context.Context, m *bus.Message, i int) (bus.Delivery, error) {
-	d, err := in.Store.Delivery(ctx, m, i)
-	if err == nil {
-		d, _, err = in.Store.Update(ctx, m, d, bus.Tick{})
+	if len(recipients) == 0 {
+		return nil, nil
 	}
-	return d, err
+	stored, err := in.Store.Deliveries(ctx, m, recipients...)
+	if err != nil {
+		return nil, err
+	}
+	return forEach(ctx, stored, func(ctx context.Context, d bus.Delivery) (bus.Delivery, error) {
+		d, _, err := in.Store.Update(ctx, m, d, bus.Tick{})
+		return d, err
+	})
 }
 
 // Await returns the state of the first recipient of m once it is final, or the

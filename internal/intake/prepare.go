@@ -23,6 +23,10 @@ const (
 // maxTextCopy is the longest text that is stored beside the content it came from.
 const maxTextCopy = 128 << 10
 
+// never stands for any later deadline. Senders write the last second of 9999,
+// and a time just after that could not be stored.
+var never = time.Date(9999, 1, 1, 0, 0, 0, 0, time.UTC)
+
 // Prepare makes m an account's message: it checks it, and gives each recipient
 // either a link and a deadline, or a Refusal. It refuses the whole if no
 // recipient is left. It returns the WCTP success codes for what the sender will
@@ -139,6 +143,9 @@ func (r *router) route(i int) *translate.Refusal {
 	}
 	if to.Deadline = m.Options.NotAfter; to.Deadline.IsZero() {
 		to.Deadline = start.Add(link.MaxAge)
+	}
+	if to.Deadline.After(never) {
+		to.Deadline = never
 	}
 	if refusal := link.Reaches(m, i); refusal != nil {
 		return refusal

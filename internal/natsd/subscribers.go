@@ -1,6 +1,7 @@
 package natsd
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -10,6 +11,7 @@ import (
 
 	"github.com/nats-io/nats-server/v2/server"
 	"github.com/nats-io/nats.go"
+	"github.com/nats-io/nats.go/jetstream"
 
 	"github.com/pagebridge/pagebridge/bus"
 	"github.com/pagebridge/pagebridge/internal/config"
@@ -26,6 +28,9 @@ const (
 	// vetPrefix is where requests to create a consumer arrive instead.
 	vetPrefix  = "_PAGEBRIDGE.VET."
 	vetTimeout = 5 * time.Second
+
+	// maxConsumers is well below a stream's 1,000, since the gateway needs one to start.
+	maxConsumers = 256
 )
 
 // consumerSubjects returns what it takes to use one consumer, or any for "*".
@@ -158,9 +163,27 @@ func forwardCreate(conn *nats.Conn, request *nats.Msg) ([]byte, error) {
 	}
 	ctx, cancel := context.WithTimeout(context.Background(), vetTimeout)
 	defer cancel()
+	if err := roomForConsumer(ctx, conn, cmp.Or(create.Config.Durable, create.Config.Name)); err != nil {
+		return nil, err
+	}
 	answer, err := conn.RequestWithContext(ctx, createConsumer+strings.TrimPrefix(request.Subject, vetPrefix), request.Data)
 	if err != nil {
 		return nil, err
 	}
 	return answer.Data, nil
+}
+
+func roomForConsumer(ctx context.Context, conn *nats.Conn, name string) error {
+	js, err := jetstream.New(conn)
+	if err != nil {
+		return err
+	}
+	stream, err := js.Stream(ctx, bus.Stream)
+	if err != nil || stream.CachedInfo().State.Consumers < maxConsumers {
+		return err
+	}
+	if _, err := stream.Consumer(ctx, name); err != nil {
+		return fmt.Errorf("there are %d consumers already: delete those that are no longer used", maxConsumers)
+	}
+	return nil
 }

@@ -3,6 +3,8 @@ package natsd
 import (
 	"crypto/tls"
 	"errors"
+	"fmt"
+	"strings"
 	"testing"
 	"time"
 
@@ -67,6 +69,24 @@ func TestSubscriberReadsEvents(t *testing.T) {
 		}
 		check(t, stream.DeleteConsumer(t.Context(), info.Name))
 	}
+}
+
+func TestSubscribersLeaveAConsumerForTheGateway(t *testing.T) {
+	t.Parallel()
+	s := open(t, subscriberConfig(t))
+	gateway, subscriber := withStreams(t, s), jetStream(t, subscribe(t, s, "audit"))
+	create := func(js jetstream.JetStream, n int) error {
+		_, err := js.CreateOrUpdateConsumer(t.Context(), bus.Stream, jetstream.ConsumerConfig{Durable: fmt.Sprint("c", n), MemoryStorage: true})
+		return err
+	}
+	for n := range maxConsumers {
+		check(t, create(subscriber, n))
+	}
+	if err := create(subscriber, maxConsumers); err == nil || !strings.Contains(err.Error(), "consumers already") {
+		t.Errorf("one more: %v", err)
+	}
+	check(t, create(subscriber, 0))
+	check(t, create(gateway, maxConsumers))
 }
 
 func TestSubscriberNeedsItsPassword(t *testing.T) {

@@ -45,9 +45,8 @@ func (r Result) Then(last func()) Result {
 
 // Health is the state of a peer.
 type Health struct {
-	DownSince   time.Time // zero while the peer is well
-	LastFailure time.Time
-	Cause       string
+	DownSince time.Time // zero while the peer is well
+	Cause     string
 }
 
 // record is a job's part in the peer's trouble.
@@ -136,6 +135,6 @@ func (g *gate[K]) close(j *job[K], r Result, delay func(int) time.Duration, now 
 		g.DownSince = time.Unix(0, j.started)
 	}
 	g.wave++
-	g.LastFailure, g.Cause, g.lastFailed = now, r.Cause, j
+	g.Cause, g.lastFailed = r.Cause, j
 	g.closedUntil = now.Add(max(r.Wait, delay(g.failures)))
 }

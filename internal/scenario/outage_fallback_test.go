@@ -52,6 +52,19 @@ func TestFallbackMarksWhatTheFirstLinkMayHave(t *testing.T) {
 	}
 }
 
+func TestABacklogMovesToTheFallbackInOrder(t *testing.T) {
+	t.Parallel()
+	p := startFallbackPair(t, "700ms", "")
+	p.first.Misbehave(gt.Unavailable)
+	var want []string
+	for i := range 12 {
+		want = append(want, fmt.Sprint("p", i))
+		p.push(p.g, p.page(want[i], "first1"))
+	}
+	gt.Eventually(t, "every page at the fallback", func() bool { return len(p.spare.Pages.All()) == len(want) })
+	gt.Equal(t, "pages at the fallback", textsTakenBy(p.spare), want)
+}
+
 func TestFallbackWaitsForItsTime(t *testing.T) {
 	t.Parallel()
 	p := startFallbackPair(t, "1h", "")

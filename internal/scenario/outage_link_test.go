@@ -215,3 +215,27 @@ func TestADeadlineIsReportedWhileThePageCannotLeave(t *testing.T) {
 		t.Logf("%s: ended %v after its deadline", link, d.Ended.Sub(deadlines[link]))
 	}
 }
+
+func TestADeadlineAtTheEndOfTimeIsNoObstacle(t *testing.T) {
+	t.Parallel()
+	ward, metro := newFaultWard(t), gt.NewCarrier(t, carrier.Options{})
+	g := gt.Start(t, ward.config(faultLink("metro", metro.URL, "")))
+	p := ward.page("p1", "metro1")
+	p.DeliverBefore = time.Date(9999, 12, 31, 23, 59, 59, 0, time.UTC)
+	ward.push(g, p)
+	ward.hears("p1 delivered 1000")
+}
+
+func TestAPageIsSentAgainEachTimeItIsHandedBack(t *testing.T) {
+	t.Parallel()
+	r := newPAPRig(t, papSettings{})
+	r.push(r.page("p1", pap.DeliveryConfirmed, "5550100"), pap.CodeAccepted)
+	for attempt := 1; attempt <= 2; attempt++ {
+		page := r.metro.pages.Next(t)
+		r.Await(r.PushID("ward", "p1"), func(d *bus.Delivery) bool { return d.Attempts == attempt && !d.Sendable() })
+		r.failure(page, wctp.CodeServiceUnavailable) // without a timestamp, so both look alike
+	}
+	r.receipt(r.metro.pages.Next(t), wctp.NotificationDelivered)
+	d := r.Await(r.PushID("ward", "p1"), (*bus.Delivery).Final)[0]
+	gt.Equal(t, "state and attempts", fmt.Sprint(d.State, " ", d.Attempts), "delivered 3")
+}

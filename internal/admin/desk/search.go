@@ -60,7 +60,7 @@ func take(hits iter.Seq[index.Hit], n int) (first []index.Hit, more bool) {
 func (k *Desk) load(ctx context.Context, hit index.Hit) ([]api.Delivery, error) {
 	m, d, err := k.Store.At(ctx, hit.Seq, hit.Recipient)
 	if errors.Is(err, bus.ErrNotFound) || err == nil && m.Seq != hit.Message {
-		if err == nil || k.Store.Gone(ctx, hit.Seq, hit.Recipient) {
+		if err == nil || k.Store.Gone(ctx, hit.Message) {
 			k.Index.Forget(hit.Place)
 		}
 		return nil, nil
