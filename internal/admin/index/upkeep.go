@@ -11,9 +11,9 @@ import (
 )
 
 const (
-	// The backfill rests for as long as it has worked, to leave delivery the
-	// processor. The stint is short, or the follower would take a rest for a stall.
-	stint = 5 * time.Millisecond
+	// stint is how long the backfill works, and then rests to leave delivery the
+	// processor. It rests with its follower stopped, whose buffer would overflow.
+	stint = 200 * time.Millisecond
 
 	syncRetry = time.Second
 )
@@ -57,13 +57,10 @@ func (x *Index) clear() {
 
 // backfill returns once it has read what the log held when it began.
 func (x *Index) backfill(ctx context.Context, store *bus.Store) {
-	rested := time.Now()
+	var begin func() // starts the stint's clock, which must not run while NATS is slow
 	follower := store.Follow(0, func(e *bus.Event) {
+		begin()
 		x.add(e)
-		if time.Since(rested) > stint {
-			time.Sleep(stint)
-			rested = time.Now()
-		}
 	}, func(err error) {
 		if errors.Is(err, bus.ErrRewound) { // the dispatcher logs every other kind
 			x.startOver()
@@ -73,7 +70,14 @@ func (x *Index) backfill(ctx context.Context, store *bus.Store) {
 	var reader sync.WaitGroup
 	defer reader.Wait()
 	defer stop()
-	reader.Go(func() { follower.Run(ctx) })
+	reader.Go(func() {
+		for awake := true; awake; awake = sleep(ctx, stint) {
+			working, rest := context.WithCancel(ctx)
+			begin = sync.OnceFunc(func() { time.AfterFunc(stint, rest) })
+			follower.Run(working)
+			rest()
+		}
+	})
 	for follower.Sync(ctx) != nil {
 		if !sleep(ctx, syncRetry) {
 			return
