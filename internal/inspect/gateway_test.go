@@ -30,7 +30,7 @@ func TestEverySampleGetsTheAnswerAndThePageThatItsReportShows(t *testing.T) {
 	metro := gt.NewCarrier(t, carrier.Options{})
 	yaml := fmt.Sprintf(`
 listen: 127.0.0.1:0
-links: [{name: metro, protocol: wctp, url: %q, sender_id: gw, version: v1r3, networks: gsm, bearers: sms}]
+links: [{name: metro, protocol: wctp, url: %q, sender_id: gw, version: v1r3, networks: gsm, bearers: sms, retry: {min: 5ms, max: 20ms}}]
 routes: [{match: "*", link: metro}]
 accounts:`, metro.URL)
 	for i := range 2 * len(files) { // so that no sample repeats another
