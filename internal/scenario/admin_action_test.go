@@ -10,6 +10,7 @@ import (
 	"github.com/pagebridge/pagebridge/bus"
 	"github.com/pagebridge/pagebridge/internal/admin/api"
 	gt "github.com/pagebridge/pagebridge/internal/gatewaytest"
+	"github.com/pagebridge/pagebridge/internal/sim/carrier"
 	"github.com/pagebridge/pagebridge/pap"
 	"github.com/pagebridge/pagebridge/wctp"
 )
@@ -31,6 +32,21 @@ func TestAdminPauseHoldsALinkOverARestart(t *testing.T) {
 
 	r.resume("metro")
 	r.ends("held", "delivered 1000 unconfirmed")
+}
+
+func TestAdminOfAnyGatewaySeesAndSteersTheWholeGroup(t *testing.T) {
+	t.Parallel()
+	metro, ward := gt.NewCarrier(t, carrier.Options{}), newFaultWard(t)
+	leader, standby := startGatewayPair(t, ward.config(faultLink("metro", metro.URL, ""))+"admin_listen: 127.0.0.1:0\n")
+	sending, other := adminRig{&papRig{Gateway: leader, t: t}}, adminRig{&papRig{Gateway: standby, t: t}}
+
+	other.pause("metro")
+	sending.measures(`pagebridge_link_paused{link="metro"} 1`, "pagebridge_leader 1")
+	ward.push(leader, ward.page("p1", "metro1"))
+	other.finds(api.Query{Recipient: "metro1"}, "p1 metro1 pending")
+	other.measures(`pagebridge_backlog{account="ward",link="metro"} 1`, "pagebridge_leader 0")
+	other.resume("metro")
+	other.finds(api.Query{State: "delivered"}, "p1 metro1 unconfirmed")
 }
 
 func TestAdminCancelClaimsOnlyWhatIsCertain(t *testing.T) {

@@ -157,7 +157,7 @@ func TestAdminOverTLSWithATokenAndAClientCertificate(t *testing.T) {
 	links("unknown authority", 1, "--token-file", token)
 	links("holds no certificate", 2, "--ca", token)
 	r.prints("no answer from", 1, "links", "--token-file", token, "--ca", cert)
-	r.bridge(1, "links", "--token-file", token, "--admin", strings.Replace(r.AdminURL(), "https", "http", 1))
+	r.prints("takes HTTPS", 2, "links", "--token-file", token, "--admin", strings.Replace(r.AdminURL(), "https", "http", 1))
 
 	_, renewed, renewedKey := securityCert(t)
 	r.reload(settings(renewed, renewedKey))

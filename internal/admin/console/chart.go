@@ -2,6 +2,7 @@ package console
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 
@@ -64,6 +65,7 @@ type bar struct {
 	Slabs    []slab
 }
 
+// slab reaches down to the baseline, behind the next, so that rounding leaves no gap.
 type slab struct {
 	Y, Height percent
 	Tone      string
@@ -115,11 +117,11 @@ func stack(tally index.Tally, top int) (b bar) {
 	y := percent(100)
 	for _, l := range layers {
 		if n := tally[l.class]; n > 0 {
-			height := max(thinnest, 100*percent(n)/percent(top))
-			y -= height
-			b.Slabs, words = append(b.Slabs, slab{y, height, l.tone}), append(words, count(n)+" "+l.name)
+			y -= max(thinnest, 100*percent(n)/percent(top))
+			b.Slabs, words = append(b.Slabs, slab{y, 100 - y, l.tone}), append(words, count(n)+" "+l.name)
 		}
 	}
+	slices.Reverse(b.Slabs)
 	b.Title = strings.Join(words, ", ")
 	return b
 }

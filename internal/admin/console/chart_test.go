@@ -18,7 +18,7 @@ func TestChartKeepsOneFailureAmongThousandsInSight(t *testing.T) {
 		fmt.Sprint(c.Total, c.Failed): "5001 1",
 		fmt.Sprint(c.Levels):          "[{0.00% 6,000} {50.00% 3,000} {100.00% 0}]",
 		fmt.Sprint(c.Times):           "[{8.33% 11:10} {25.00% 11:20} {41.67% 11:30} {58.33% 11:40} {75.00% 11:50} {91.67% 12:00}]",
-		fmt.Sprint(c.Bars):            "[{98.53% 1.27% 12:04:00 UTC: 1 failed, 5,000 delivered [{98.50% 1.50% bad} {15.17% 83.33% good}]}]",
+		fmt.Sprint(c.Bars):            "[{98.53% 1.27% 12:04:00 UTC: 1 failed, 5,000 delivered [{15.17% 84.83% good} {98.50% 1.50% bad}]}]",
 	} {
 		if got != want {
 			t.Errorf("got %s, want %s", got, want)
