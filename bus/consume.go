@@ -9,11 +9,10 @@ import (
 	"github.com/nats-io/nats.go/jetstream"
 )
 
-// These bound what is in transit. The bytes are more than the largest record.
-const (
-	followRecords = 2000
-	followBytes   = 9 << 20
-)
+// followBytes bounds what is in transit, and is more than the largest record.
+// With a bound on records too, nats.go would have no room for the server's
+// status messages, and drop something whenever the reader is slow.
+const followBytes = 9 << 20
 
 var (
 	errStalled     = errors.New("the consumer has stopped delivering")
@@ -37,7 +36,7 @@ func (f *Follower) consume(ctx context.Context, reconnects uint64) error {
 	if f.store.sole && consumer.CachedInfo().NumPending == 0 {
 		return nil
 	}
-	records, err := consumer.Messages(jetstream.PullMaxMessagesWithBytesLimit(followRecords, followBytes))
+	records, err := consumer.Messages(jetstream.PullMaxBytes(followBytes))
 	if err != nil {
 		return fmt.Errorf("follow the log: %w", err)
 	}

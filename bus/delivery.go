@@ -92,6 +92,9 @@ type Part struct {
 	Tracking string `json:"tracking,omitempty"` // the link's tracking number
 	Heard    bool   `json:"heard,omitempty"`    // a receipt overtook the answer to the last attempt
 	Returned bool   `json:"returned,omitempty"` // the link has handed it back, so a receipt may be of an earlier attempt
+
+	// Cancelled is set once the link has cancelled this part of several.
+	Cancelled bool `json:"cancelled,omitempty"`
 }
 
 // Stage is how far a part has come.
@@ -187,6 +190,17 @@ func (d *Delivery) count(stage Stage) int {
 	n := 0
 	for _, p := range d.Parts {
 		if p.Stage == stage {
+			n++
+		}
+	}
+	return n
+}
+
+// recalled returns the number of parts that the link has cancelled.
+func (d *Delivery) recalled() int {
+	n := 0
+	for _, p := range d.Parts {
+		if p.Cancelled && p.Stage < StageDelivered {
 			n++
 		}
 	}

@@ -48,6 +48,8 @@ func (d *Delivery) conclude(m *Message) {
 	switch {
 	case d.reached(StageDelivered):
 		d.end(confirmed)
+	case d.recalled() > 0 && (!d.awaiting() || d.count(StageDelivered)+d.count(StageRead) > 0):
+		d.end(interrupted)
 	case d.reached(StageTaken) && !d.awaiting() && m.Options.Confirm == ConfirmRequired:
 		d.end(*cmp.Or(d.Unconfirmable, &noReceipt))
 	case d.reached(StageTaken) && !d.awaiting():
@@ -97,6 +99,9 @@ func (d *Delivery) expiry(m *Message) (time.Time, Outcome) {
 	}
 
 	timeout := d.HandedAt.Add(d.Terms.Timeout)
+	if d.recalled() > 0 {
+		return timeout, interrupted
+	}
 	expectsResult := m.Options.Confirm.Wanted() || m.Kind.Question()
 	if limit := m.Options.NotAfter; expectsResult && !limit.IsZero() && limit.Before(timeout) {
 		return limit.Add(receiptGrace), overdue

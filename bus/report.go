@@ -177,6 +177,13 @@ func (r Report) failed(m *Message, d *Delivery, p *Part, e *Event) bool {
 		d.NoReceipt, p.Stage, p.Returned = true, StageUnsent, true
 	case r.Declined == RequestRead && !d.NoRead && m.Notify.Read:
 		d.NoRead, p.Stage, p.Returned = true, StageUnsent, true
+	case r.Outcome.State == Cancelled && len(d.Parts) > 1 && d.Stopped && !d.MayHaveCopy():
+		if p.Cancelled {
+			return false
+		}
+		if p.Cancelled = true; d.recalled() == len(d.Parts) {
+			d.end(r.Outcome)
+		}
 	case r.Outcome.State == Cancelled && (len(d.Parts) > 1 || d.MayHaveCopy()):
 		d.end(interrupted) // the other parts, or the copy, may still arrive
 	default:

@@ -6,13 +6,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"net/http"
-	"net/url"
-	"strconv"
 	"strings"
 	"time"
 
+	"github.com/pagebridge/pagebridge/internal/post"
 	"github.com/pagebridge/pagebridge/internal/xmldoc"
 )
 
@@ -29,13 +27,16 @@ type Client struct {
 	Username string
 	Password string
 
+	// UserAgent is best left empty for a PPG: Kannel copies it into every SMS.
+	UserAgent string
+
 	MaxAnswer int64 // in bytes; [DefaultMaxAnswer] if zero
 	Write     WriteOptions
 }
 
 // After each of these errors the peer may or may not have acted on the request.
 var (
-	ErrEmptyAnswer    = errors.New("pap: the answer is empty")
+	ErrEmptyAnswer    = errors.New("pap: the answer is empty") // or the bare word OK
 	ErrAnswerTooLarge = errors.New("pap: the answer is too large")
 	ErrNotPAP         = errors.New("pap: the answer is not a PAP response to the request")
 )
@@ -62,49 +63,32 @@ func (c *Client) Do(ctx context.Context, request *Document) (*Document, error) {
 	if err != nil {
 		return nil, err
 	}
-	resp, err := c.post(ctx, contentType, body)
+	limit := cmp.Or(c.MaxAnswer, DefaultMaxAnswer)
+	req := post.Request{
+		URL: c.URL, Username: c.Username, Password: c.Password, UserAgent: c.UserAgent,
+		ContentType: contentType, Body: body, MaxAnswer: limit,
+	}
+	resp, err := req.Do(ctx, c.HTTP)
 	if err != nil {
-		if withURL, ok := errors.AsType[*url.Error](err); ok {
-			err = withURL.Err
-		}
 		return nil, fmt.Errorf("pap: posting %s: %w", request.Operation.Name(), err)
 	}
-	defer resp.Body.Close()
-	answer, err := c.readAnswer(resp, subjectOf(request.Operation))
-	if resp.StatusCode/100 != 2 {
-		return nil, &StatusError{StatusCode: resp.StatusCode, RetryAfter: retryAfter(resp.Header), Answer: answer}
+	answer, err := readAnswer(&resp, limit, subjectOf(request.Operation))
+	if !resp.OK() {
+		return nil, &StatusError{StatusCode: resp.StatusCode, RetryAfter: resp.RetryAfter, Answer: answer}
 	}
 	return answer, err
 }
 
-func (c *Client) post(ctx context.Context, contentType string, body []byte) (*http.Response, error) {
-	// A bytes.Reader gives the request a Content-Length, so it is never chunked.
-	req, err := http.NewRequestWithContext(ctx, http.MethodPost, c.URL, bytes.NewReader(body))
-	if err != nil {
-		return nil, err
-	}
-	req.Header.Set("Content-Type", contentType)
-	if c.Username != "" || c.Password != "" {
-		req.SetBasicAuth(c.Username, c.Password)
-	}
-	client := *cmp.Or(c.HTTP, http.DefaultClient)
-	client.CheckRedirect = func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }
-	return client.Do(req)
-}
-
-func (c *Client) readAnswer(resp *http.Response, asked subject) (*Document, error) {
-	limit := cmp.Or(c.MaxAnswer, DefaultMaxAnswer)
-	body, err := io.ReadAll(http.MaxBytesReader(nil, resp.Body, limit))
-	if _, ok := errors.AsType[*http.MaxBytesError](err); ok {
+func readAnswer(resp *post.Answer, limit int64, asked subject) (*Document, error) {
+	switch text := bytes.TrimSpace(resp.Body); {
+	case errors.Is(resp.Err, post.ErrTooLarge):
 		return nil, fmt.Errorf("%w: it is over %d bytes", ErrAnswerTooLarge, limit)
-	}
-	if err != nil {
-		return nil, fmt.Errorf("pap: reading the answer: %w", err)
-	}
-	if len(bytes.TrimSpace(body)) == 0 {
+	case resp.Err != nil:
+		return nil, fmt.Errorf("pap: reading the answer: %w", resp.Err)
+	case len(text) == 0 || bytes.EqualFold(text, []byte("OK")):
 		return nil, ErrEmptyAnswer
 	}
-	answer, err := Read(body, ReadOptions{ContentType: resp.Header.Get("Content-Type")})
+	answer, err := Read(resp.Body, ReadOptions{ContentType: resp.ContentType})
 	if unread, ok := errors.AsType[*Error](err); ok {
 		// It is not wrapped, or its code might be taken for the peer's.
 		return nil, fmt.Errorf("%w: %s", ErrNotPAP, unread.Cause)
@@ -117,16 +101,4 @@ func (c *Client) readAnswer(resp *http.Response, asked subject) (*Document, erro
 		return nil, fmt.Errorf("%w: it has another id", ErrNotPAP)
 	}
 	return answer, nil
-}
-
-// retryAfter reads both forms of the header (RFC 9110 section 10.2.3).
-func retryAfter(h http.Header) time.Duration {
-	value := h.Get("Retry-After")
-	if seconds, err := strconv.ParseUint(value, 10, 31); err == nil {
-		return time.Duration(seconds) * time.Second
-	}
-	if at, err := http.ParseTime(value); err == nil {
-		return max(time.Until(at), 0)
-	}
-	return 0
 }

@@ -15,7 +15,7 @@ import (
 
 const accepted = `<pap><push-response push-id="` + pushID + `"><response-result code="1001"/></push-response></pap>`
 
-func post(t *testing.T, handler http.HandlerFunc) (*pap.Document, error) {
+func postTo(t *testing.T, handler http.HandlerFunc) (*pap.Document, error) {
 	t.Helper()
 	server := httptest.NewServer(handler)
 	defer server.Close()
@@ -37,9 +37,12 @@ func answering(status int, body string, header ...string) http.HandlerFunc {
 }
 
 func TestClientPostsWithLengthAndCredentials(t *testing.T) {
-	answer, err := post(t, func(w http.ResponseWriter, r *http.Request) {
+	answer, err := postTo(t, func(w http.ResponseWriter, r *http.Request) {
 		if user, password, _ := r.BasicAuth(); user != "lab" || password != "pw" || r.ContentLength < 100_000 {
 			t.Errorf("got %s:%s and a length of %d", user, password, r.ContentLength)
+		}
+		if agent := r.UserAgent(); agent != "" {
+			t.Errorf("got the User-Agent %q", agent)
 		}
 		answering(http.StatusAccepted, accepted)(w, r)
 	})
@@ -52,13 +55,14 @@ func TestClientTellsBadAnswersApart(t *testing.T) {
 	for body, want := range map[string]error{
 		accepted: nil,
 		`<pap><badmessage-response code="2000"/></pap>`: nil,
-		"\r\n":                                                  pap.ErrEmptyAnswer,
-		accepted + strings.Repeat(" ", 1000):                    pap.ErrAnswerTooLarge,
-		"<html><body>Sign in<br></html>":                        pap.ErrNotPAP,
-		strings.Replace(accepted, "41", "42", 1):                pap.ErrNotPAP,
+		"\r\n":                                   pap.ErrEmptyAnswer,
+		"ok\n":                                   pap.ErrEmptyAnswer,
+		accepted + strings.Repeat(" ", 1000):     pap.ErrAnswerTooLarge,
+		"<html><body>Sign in<br></html>":         pap.ErrNotPAP,
+		strings.Replace(accepted, "41", "42", 1): pap.ErrNotPAP,
 		`<pap><cancel-message push-id="` + pushID + `"/></pap>`: pap.ErrNotPAP,
 	} {
-		_, err := post(t, answering(http.StatusOK, body))
+		_, err := postTo(t, answering(http.StatusOK, body))
 		if _, mistakable := errors.AsType[*pap.Error](err); !errors.Is(err, want) || mistakable {
 			t.Errorf("%.60q: got %v, want %v", body, err, want)
 		}
@@ -77,7 +81,7 @@ func TestClientReportsHTTPStatus(t *testing.T) {
 		{answering(400, `<pap><badmessage-response code="2000"/></pap>`), func(e *pap.StatusError) bool { return e.Answer != nil }},
 	}
 	for i, tt := range tests {
-		_, err := post(t, tt.handler)
+		_, err := postTo(t, tt.handler)
 		if e, ok := errors.AsType[*pap.StatusError](err); !ok || !tt.holds(e) {
 			t.Errorf("case %d: got %#v", i, err)
 		}

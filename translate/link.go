@@ -105,6 +105,9 @@ func expand(template, to string, escape func(string) string) string {
 	}
 	var b strings.Builder
 	for template != "" {
+		if strings.HasPrefix(to, "+") && (strings.HasPrefix(template, "+{id}") || strings.HasPrefix(template, "+{recipient}")) {
+			template = template[1:] // the number has its own
+		}
 		if rest, ok := strings.CutPrefix(template, "{recipient}"); ok {
 			b.WriteString(escape(to))
 			template = rest

@@ -22,6 +22,7 @@ func TestAddressThatALinkIsGiven(t *testing.T) {
 		{carrier, "", strings.Repeat("5", 129), ""},
 		{carrier, "", "a\nb", ""},
 		{proxy, "", "wappush=+15550100/type=PLMN@x", "WAPPUSH=+15550100/TYPE=PLMN@ppg.example"},
+		{proxy, "WAPPUSH=+{id}/TYPE=PLMN@p", "+15550100", "WAPPUSH=+15550100/TYPE=PLMN@p"},
 		{proxy, "", "5550100", "WAPPUSH=5550100/TYPE=USER@ppg.example"},
 		{proxy, "WAPPUSH={recipient}/TYPE=USER@p", "WAPPUSH=a%2FTYPE%3DPLMN%40b/TYPE=USER@x", "WAPPUSH=a%2FTYPE%3DPLMN%40b/TYPE=USER@p"},
 	} {

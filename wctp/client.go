@@ -1,16 +1,14 @@
 package wctp
 
 import (
-	"bytes"
 	"cmp"
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"net/http"
-	"net/url"
-	"strconv"
 	"time"
+
+	"github.com/pagebridge/pagebridge/internal/post"
 )
 
 // DefaultMaxAnswer is the default of [Client.MaxAnswer]. It has room for the
@@ -29,7 +27,7 @@ type Client struct {
 	Username string
 	Password string
 
-	UserAgent string // Go's own if empty
+	UserAgent string // none is sent if empty
 	MaxAnswer int64  // in bytes; DefaultMaxAnswer if zero
 	NoDoctype bool   // as in [WriteOptions]
 }
@@ -81,49 +79,30 @@ func (c *Client) Do(ctx context.Context, request *Document) (*Document, error) {
 	if err != nil {
 		return nil, err
 	}
-	resp, err := c.post(ctx, body)
+	limit := cmp.Or(c.MaxAnswer, DefaultMaxAnswer)
+	req := post.Request{
+		URL: c.URL, Username: c.Username, Password: c.Password, UserAgent: c.UserAgent,
+		ContentType: ContentType, Body: body, MaxAnswer: limit,
+	}
+	resp, err := req.Do(ctx, c.HTTP)
 	if err != nil {
 		return nil, fmt.Errorf("wctp: %w", err)
 	}
-	defer resp.Body.Close()
-	answer, err := c.readAnswer(resp, request.Operation)
-	if resp.StatusCode/100 != 2 {
-		return nil, &StatusError{StatusCode: resp.StatusCode, RetryAfter: retryAfter(resp.Header), Answer: answer}
+	answer, err := readAnswer(&resp, limit, request.Operation)
+	if !resp.OK() {
+		return nil, &StatusError{StatusCode: resp.StatusCode, RetryAfter: resp.RetryAfter, Answer: answer}
 	}
 	return answer, err
 }
 
-func (c *Client) post(ctx context.Context, body []byte) (*http.Response, error) {
-	// From a bytes.Reader, net/http takes the length and so does not chunk.
-	req, err := http.NewRequestWithContext(ctx, http.MethodPost, c.URL, bytes.NewReader(body))
-	if err != nil {
-		if bad, ok := errors.AsType[*url.Error](err); ok {
-			err = fmt.Errorf("the URL is not valid: %w", bad.Err) // without the URL, which may hold a password
-		}
-		return nil, err
-	}
-	req.Header.Set("Content-Type", ContentType)
-	if c.UserAgent != "" {
-		req.Header.Set("User-Agent", c.UserAgent)
-	}
-	if c.Username != "" || c.Password != "" {
-		req.SetBasicAuth(c.Username, c.Password)
-	}
-	client := *cmp.Or(c.HTTP, http.DefaultClient)
-	client.CheckRedirect = func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }
-	return client.Do(req)
-}
-
-func (c *Client) readAnswer(resp *http.Response, request Operation) (*Document, error) {
-	limit := cmp.Or(c.MaxAnswer, DefaultMaxAnswer)
-	body, err := io.ReadAll(http.MaxBytesReader(nil, resp.Body, limit))
-	if _, tooLarge := errors.AsType[*http.MaxBytesError](err); tooLarge {
+func readAnswer(resp *post.Answer, limit int64, request Operation) (*Document, error) {
+	if errors.Is(resp.Err, post.ErrTooLarge) {
 		return nil, &AnswerError{fmt.Errorf("%w: over %d bytes", ErrAnswerTooLarge, limit)}
 	}
-	if err != nil {
-		return nil, fmt.Errorf("wctp: reading the answer: %w", err)
+	if resp.Err != nil {
+		return nil, fmt.Errorf("wctp: reading the answer: %w", resp.Err)
 	}
-	answer, err := Read(body, ReadOptions{ContentType: resp.Header.Get("Content-Type")})
+	answer, err := Read(resp.Body, ReadOptions{ContentType: resp.ContentType})
 	if err != nil {
 		return nil, &AnswerError{err}
 	}
@@ -133,16 +112,4 @@ func (c *Client) readAnswer(resp *http.Response, request Operation) (*Document, 
 		return nil, &AnswerError{fmt.Errorf("it is a %s, not a %s", got, due)}
 	}
 	return answer, nil
-}
-
-// retryAfter reads seconds or a date (RFC 9110, 10.2.3).
-func retryAfter(header http.Header) time.Duration {
-	value := header.Get("Retry-After")
-	if seconds, err := strconv.ParseUint(value, 10, 31); err == nil {
-		return time.Duration(seconds) * time.Second
-	}
-	if at, err := http.ParseTime(value); err == nil {
-		return max(time.Until(at), 0)
-	}
-	return 0
 }

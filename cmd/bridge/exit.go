@@ -15,7 +15,7 @@ const (
 	exitOK      = 0
 	exitFailure = 1
 	exitUsage   = 2
-	exitUnknown = 3 // of send: the page may or may not arrive
+	exitUnknown = 3 // it may or may not have been done
 )
 
 // exitCoder is an error that chooses the exit code.

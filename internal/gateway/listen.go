@@ -6,13 +6,14 @@ import (
 	"fmt"
 	"net"
 	"net/http"
-	"strings"
 
 	"github.com/gorilla/mux"
 
+	"github.com/pagebridge/pagebridge/bus"
 	"github.com/pagebridge/pagebridge/internal/config"
 	"github.com/pagebridge/pagebridge/internal/httpd"
 	"github.com/pagebridge/pagebridge/internal/papserver"
+	"github.com/pagebridge/pagebridge/internal/setup"
 	"github.com/pagebridge/pagebridge/internal/wctpserver"
 )
 
@@ -67,18 +68,17 @@ func (g *Gateway) run(server *httpd.Server, handler http.Handler) {
 	g.undo = append(g.undo, func(ctx context.Context) { _ = server.Shutdown(ctx) })
 }
 
-// routes takes a path in any letter case, and never redirects: a client that
-// follows a redirect drops the body of its POST.
+// routes never redirects: a client that follows a redirect drops the body of its POST.
 func (g *Gateway) routes() http.Handler {
 	bodies := httpd.NewBodies(httpd.DefaultBudget)
 	router := mux.NewRouter().SkipClean(true)
-	post := func(path string, handler http.Handler) {
+	post := func(protocol bus.Protocol, handler http.Handler) {
 		router.MatcherFunc(func(r *http.Request, _ *mux.RouteMatch) bool {
-			return strings.EqualFold(strings.Trim(r.URL.Path, "/"), path)
+			return setup.Endpoint(r.URL.Path) == protocol
 		}).Methods(http.MethodPost).Handler(handler)
 	}
-	post("pap", &papserver.Server{Intake: g.intake, Bodies: bodies, Metrics: g.metrics, Log: g.log})
-	post("wctp", &wctpserver.Server{Intake: g.intake, Dispatcher: g.dispatcher, Bodies: bodies, Metrics: g.metrics, Log: g.log})
+	post(bus.PAP, &papserver.Server{Intake: g.intake, Bodies: bodies, Metrics: g.metrics, Log: g.log})
+	post(bus.WCTP, &wctpserver.Server{Intake: g.intake, Dispatcher: g.dispatcher, Bodies: bodies, Metrics: g.metrics, Log: g.log})
 
 	router.NotFoundHandler = explain(http.StatusNotFound)
 	router.MethodNotAllowedHandler = explain(http.StatusMethodNotAllowed)

@@ -18,6 +18,7 @@ import (
 	"golang.org/x/text/transform"
 
 	"github.com/pagebridge/pagebridge/bus"
+	"github.com/pagebridge/pagebridge/internal/setup"
 )
 
 // maxFile is well above the largest limits.body, so that a body over the limit
@@ -182,12 +183,7 @@ func (s *saved) form() string {
 }
 
 // endpoint returns the protocol that the gateway serves at the request's path.
-func (s *saved) endpoint() bus.Protocol {
-	if p := bus.Protocol(strings.ToLower(strings.Trim(s.URL.Path, "/"))); p == bus.PAP || p == bus.WCTP {
-		return p
-	}
-	return ""
-}
+func (s *saved) endpoint() bus.Protocol { return setup.Endpoint(s.URL.Path) }
 
 // protocol returns that of the endpoint, or else the one that the body first
 // shows a sign of, in whichever encoding.

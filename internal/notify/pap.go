@@ -11,9 +11,9 @@ import (
 )
 
 // postPAP posts a resultnotification-message (PAP 9.6). Many initiators answer
-// with an empty HTTP success, and that is enough.
+// with an HTTP success that is empty or says OK, and that is enough.
 func (n *Notifier) postPAP(ctx context.Context, url string, account *config.Account, m *bus.Message, e *bus.Event) (reception, error) {
-	client := pap.Client{URL: url, HTTP: n.http, MaxAnswer: int64(n.cfg.Limits.Answer), Write: pap.WriteOptions{OmitDoctype: !account.Doctype}}
+	client := pap.Client{URL: url, HTTP: n.http, UserAgent: "Pagebridge", MaxAnswer: int64(n.cfg.Limits.Answer), Write: pap.WriteOptions{OmitDoctype: !account.Doctype}}
 	answer, err := client.Do(ctx, translate.ResultNotification(m, e.Delivery, n.papURL))
 	if errors.Is(err, pap.ErrEmptyAnswer) {
 		return reception{result: bus.NoticeAcknowledged}, nil

@@ -182,3 +182,12 @@ func TestPAPNotificationIsGivenUpInTheEnd(t *testing.T) {
 	gt.Equal(t, "abandoned", len(r.Await(r.PushID("ward", "p1"), (*bus.Delivery).Settled)[0].Abandoned), 1)
 	gt.Equal(t, "status", r.status("p1"), []string{"[5550100] delivered 1000 unconfirmed"})
 }
+
+func TestPAPIsServedAtKannelsPathToo(t *testing.T) {
+	t.Parallel()
+	r := newPAPRig(t, papSettings{})
+	for _, path := range []string{"/wappush", "/PAP/"} {
+		answer := r.ward.Post(path, "application/xml", []byte(`<pap><statusquery-message push-id="p1"/></pap>`))
+		gt.Contains(t, "the answer at "+path, string(answer.Body), `code="2004"`)
+	}
+}

@@ -82,3 +82,15 @@ func (s *Setup) Receiver(name string, protocol config.Protocol) *link.Link {
 	}
 	return link.Gone(protocol)
 }
+
+// Endpoint returns the protocol that is served at a path, in any letter case, or
+// "" if none is.
+func Endpoint(path string) bus.Protocol {
+	switch strings.ToLower(strings.Trim(path, "/")) {
+	case "pap", "wappush": // the second is where Kannel's clients post
+		return bus.PAP
+	case "wctp":
+		return bus.WCTP
+	}
+	return ""
+}

@@ -2,6 +2,7 @@ package xmldoc
 
 import (
 	"bytes"
+	"slices"
 	"strings"
 	"unicode/utf8"
 
@@ -28,8 +29,11 @@ func cleanLabel(label string) string {
 		return "utf-8"
 	case "ascii", "ansi_x3.4-1968", "us_ascii", "iso646-us":
 		return "us-ascii"
-	case "latin-1", "iso8859_1", "iso_8859_1":
+	case "latin-1":
 		return "iso-8859-1"
+	}
+	if family, number, ok := strings.Cut(label, "8859_"); ok && slices.Contains([]string{"", "iso", "iso_"}, family) {
+		return "iso-8859-" + number // as Java spells it
 	}
 	return label
 }

@@ -100,7 +100,7 @@ func TestProlog(t *testing.T) {
 }
 
 func TestDecodeText(t *testing.T) {
-	for charset, data := range map[string]string{"": "µ", "Latin-1": "\xb5", "utf-16be": "\x00\xb5", "us-ascii": "\ufeffµ"} {
+	for charset, data := range map[string]string{"": "µ", "Latin-1": "\xb5", "8859_1": "\xb5", "ISO8859_15": "\xb5", "utf-16be": "\x00\xb5", "us-ascii": "\ufeffµ"} {
 		if got, err := xmldoc.DecodeText([]byte(data), charset); got != "µ" || err != nil {
 			t.Errorf("in %q, got %q (%v)", charset, got, err)
 		}

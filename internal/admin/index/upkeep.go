@@ -11,8 +11,7 @@ import (
 )
 
 const (
-	// stint is how long the backfill works, and then rests to leave delivery the
-	// processor. It rests with its follower stopped, whose buffer would overflow.
+	// stint is how long the backfill works, and then rests to leave delivery the processor.
 	stint = 200 * time.Millisecond
 
 	syncRetry = time.Second
@@ -57,27 +56,23 @@ func (x *Index) clear() {
 
 // backfill returns once it has read what the log held when it began.
 func (x *Index) backfill(ctx context.Context, store *bus.Store) {
-	var begin func() // starts the stint's clock, which must not run while NATS is slow
+	ctx, stop := context.WithCancel(ctx)
+	rested := time.Now()
 	follower := store.Follow(0, func(e *bus.Event) {
-		begin()
 		x.add(e)
+		if time.Since(rested) > stint {
+			sleep(ctx, stint)
+			rested = time.Now()
+		}
 	}, func(err error) {
 		if errors.Is(err, bus.ErrRewound) { // the dispatcher logs every other kind
 			x.startOver()
 		}
 	})
-	ctx, stop := context.WithCancel(ctx)
 	var reader sync.WaitGroup
 	defer reader.Wait()
 	defer stop()
-	reader.Go(func() {
-		for awake := true; awake; awake = sleep(ctx, stint) {
-			working, rest := context.WithCancel(ctx)
-			begin = sync.OnceFunc(func() { time.AfterFunc(stint, rest) })
-			follower.Run(working)
-			rest()
-		}
-	})
+	reader.Go(func() { follower.Run(ctx) })
 	for follower.Sync(ctx) != nil {
 		if !sleep(ctx, syncRetry) {
 			return
