@@ -123,6 +123,7 @@ func (m *Message) Delivery(i int) Delivery {
 	if i == 0 {
 		d.post(m, []News{NewsAccepted}, m.Accepted)
 		d.placed(m.Seq)
+		d.base = m.Seq
 	}
 	return d
 }

@@ -26,9 +26,16 @@ func (s *Store) Message(ctx context.Context, id ID) (*Message, error) {
 	if m := s.known(id); m != nil {
 		return m, nil
 	}
-	e, err := s.last(ctx, eventPrefix+string(id)+".*."+acceptedToken)
+	raw, err := s.next(ctx, 0, eventPrefix+string(id)+".*.0")
 	if err != nil {
 		return nil, err
+	}
+	e, err := s.decode(raw.Data, raw.Sequence)
+	if err != nil {
+		return nil, err
+	}
+	if e.Message == nil {
+		return nil, ErrNotFound // retention is taking the rest
 	}
 	return e.Message, nil
 }
@@ -47,19 +54,21 @@ func (s *Store) Delivery(ctx context.Context, m *Message, i int) (Delivery, erro
 	if i < 0 || i >= len(m.Recipients) {
 		return Delivery{}, ErrNotFound
 	}
-	e, err := s.last(ctx, deliverySubject(m, i))
+	e, err := s.last(ctx, subject(m, i))
 	switch {
-	case errors.Is(err, ErrNotFound):
+	case errors.Is(err, ErrNotFound) && i > 0:
 		return m.Delivery(i), nil
 	case err != nil:
 		return Delivery{}, err
-	case e.Delivery == nil || e.Delivery.MessageSeq != m.Seq:
-		// A leftover of an earlier message that had the same id.
-		d := m.Delivery(i)
-		d.base = e.Seq
-		return d, nil
+	case e.Delivery != nil && e.Delivery.MessageSeq == m.Seq:
+		return *e.Delivery, nil
+	case e.Seq > m.Seq:
+		return Delivery{}, ErrNotFound // retention took m, and its id is in use again
 	}
-	return *e.Delivery, nil
+	// This is m itself, or a leftover of an earlier message that had its id.
+	d := m.Delivery(i)
+	d.base = e.Seq
+	return d, nil
 }
 
 // Deliveries returns the present state of the given recipients of m, or of all
@@ -145,11 +154,11 @@ func (s *Store) At(ctx context.Context, seq uint64, recipient int) (*Message, De
 	return accepted.Message, *e.Delivery, nil
 }
 
-// last returns the newest event on the subjects that match a filter.
-func (s *Store) last(ctx context.Context, filter string) (*Event, error) {
+// last returns the newest event on a subject.
+func (s *Store) last(ctx context.Context, subject string) (*Event, error) {
 	ctx, cancel := context.WithTimeout(ctx, requestTimeout)
 	defer cancel()
-	raw, err := s.events.GetLastMsgForSubject(ctx, filter)
+	raw, err := s.events.GetLastMsgForSubject(ctx, subject)
 	if err != nil {
 		return nil, readError(err)
 	}
@@ -158,9 +167,14 @@ func (s *Store) last(ctx context.Context, filter string) (*Event, error) {
 
 // after returns the first record that follows seq in the log.
 func (s *Store) after(ctx context.Context, seq uint64) (*jetstream.RawStreamMsg, error) {
+	return s.next(ctx, seq, allEvents)
+}
+
+// next returns the first record that follows seq and matches a filter.
+func (s *Store) next(ctx context.Context, seq uint64, filter string) (*jetstream.RawStreamMsg, error) {
 	ctx, cancel := context.WithTimeout(ctx, requestTimeout)
 	defer cancel()
-	raw, err := s.events.GetMsg(ctx, seq+1, jetstream.WithGetMsgSubject(allEvents))
+	raw, err := s.events.GetMsg(ctx, seq+1, jetstream.WithGetMsgSubject(filter))
 	if err != nil {
 		return nil, readError(err)
 	}

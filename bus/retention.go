@@ -136,17 +136,11 @@ func (s *Store) expired(ctx context.Context, t *trail) (bool, error) {
 	if slices.Contains(t.settled, false) {
 		return false, nil
 	}
-	ctx, cancel := context.WithTimeout(ctx, requestTimeout)
-	defer cancel()
-	last := t.records[len(t.records)-1]
-	_, err := s.events.GetMsg(ctx, last+1, jetstream.WithGetMsgSubject(eventPrefix+string(t.id)+".>"))
-	if err == nil {
-		return false, nil
+	_, err := s.next(ctx, t.records[len(t.records)-1], eventPrefix+string(t.id)+".>")
+	if errors.Is(err, ErrNotFound) {
+		return true, nil
 	}
-	if err = readError(err); !errors.Is(err, ErrNotFound) {
-		return false, err
-	}
-	return true, nil
+	return false, err
 }
 
 // removeFrom deletes the records of an expired trail that the purge left. The

@@ -45,7 +45,7 @@ func (s *Store) Accept(ctx context.Context, m *Message) error {
 		return err
 	}
 	e := &Event{Format: Format, Type: EventAccepted, Time: m.Accepted, News: []News{NewsAccepted}, Message: m, Sealed: sealed}
-	size, err := s.append(ctx, m, messageSubject(m), e, 0)
+	size, err := s.append(ctx, m, e, 0)
 	if errors.Is(err, ErrConflict) {
 		// In a cluster the conflict may be with a write that is still under way
 		// and may fail. Only a message that can be read is a duplicate.
@@ -80,7 +80,7 @@ func (s *Store) Update(ctx context.Context, m *Message, d Delivery, step Step) (
 		if e == nil {
 			return d, nil, nil
 		}
-		_, err := s.append(ctx, m, deliverySubject(m, d.Recipient), e, d.base)
+		_, err := s.append(ctx, m, e, d.base)
 		if err == nil {
 			return *e.Delivery, e, nil
 		}
@@ -103,7 +103,7 @@ func (s *Store) Update(ctx context.Context, m *Message, d Delivery, step Step) (
 
 // append writes an event after the record at seq after on its subject, and
 // returns its size. ctx must have a deadline.
-func (s *Store) append(ctx context.Context, m *Message, subject string, e *Event, after uint64) (int, error) {
+func (s *Store) append(ctx context.Context, m *Message, e *Event, after uint64) (int, error) {
 	data, err := e.encode()
 	if err != nil {
 		return 0, err
@@ -112,7 +112,7 @@ func (s *Store) append(ctx context.Context, m *Message, subject string, e *Event
 		return 0, fmt.Errorf("%w: it takes %d bytes, and NATS allows %d", ErrTooLarge, len(data), limit)
 	}
 
-	r := record{subject: subject, data: data, after: after}
+	r := record{subject: subject(m, max(0, e.place().recipient)), data: data, after: after}
 	var seq uint64
 	if s.group != nil {
 		seq, err = s.group.write(ctx, r)

@@ -11,12 +11,13 @@ const Stream = "PAGEBRIDGE"
 
 // Events are on
 //
-//	pagebridge.events.<message id>.<account>.accepted
 //	pagebridge.events.<message id>.<account>.<recipient index>
+//
+// A message itself is the first event of recipient 0. NATS keeps every subject
+// in memory, and this way most messages have only one.
 const (
-	eventPrefix   = "pagebridge.events."
-	allEvents     = eventPrefix + ">"
-	acceptedToken = "accepted"
+	eventPrefix = "pagebridge.events."
+	allEvents   = eventPrefix + ">"
 )
 
 // Subjects returns the NATS subject filter for the events of one account, or
@@ -28,11 +29,7 @@ func Subjects(account string) string {
 	return eventPrefix + "*." + token(account) + ".*"
 }
 
-func messageSubject(m *Message) string {
-	return eventPrefix + string(m.ID) + "." + token(m.Account) + "." + acceptedToken
-}
-
-func deliverySubject(m *Message, recipient int) string {
+func subject(m *Message, recipient int) string {
 	return eventPrefix + string(m.ID) + "." + token(m.Account) + "." + strconv.Itoa(recipient)
 }
 

@@ -133,7 +133,8 @@ func TestEventsPageShowsWhatReallyComes(t *testing.T) {
 	eventExample(t, examples[0][1], accepted.Event)
 	eventExample(t, examples[1][1], outcome.Event)
 	general := strings.NewReplacer(string(accepted.MessageID()), "<id>", "ward", "<account>", ".0", ".<recipient>")
-	gt.Equal(t, "subjects", eventsTable(page, "Subject"), []string{general.Replace(outcome.subject), general.Replace(accepted.subject)})
+	gt.Equal(t, "the subject of the acceptance", accepted.subject, outcome.subject)
+	gt.Contains(t, "the page", page, "`"+general.Replace(outcome.subject)+"`")
 	gt.Contains(t, "the page", page, "`"+general.Replace(bus.Subjects("ward"))+"`")
 
 	r.gets("message.accepted", "message.outcome")

@@ -23,16 +23,12 @@ func isEncoded(encoding string) bool {
 	return encoding == base64Name || encoding == quotedPrintableName
 }
 
-// decode reads size bytes and undoes their transfer encoding (RFC 2045 section 6).
-func decode(r io.Reader, size int, encoding string) ([]byte, error) {
+// decode returns a copy of data with its transfer encoding undone (RFC 2045 section 6).
+func decode(data []byte, encoding string) ([]byte, error) {
 	if !isEncoded(encoding) {
-		body := make([]byte, size)
-		_, err := io.ReadFull(r, body)
-		return body, err
+		return append([]byte{}, data...), nil
 	}
-	if encoding == quotedPrintableName {
-		r = bufio.NewReaderSize(r, max(size+1, 4096)) // a line must fit the buffer
-	}
+	r := bufio.NewReaderSize(bytes.NewReader(data), max(len(data)+1, 4096)) // a line must fit the buffer
 	// go-message is not told the content type, so it leaves the charset alone.
 	var h message.Header
 	h.Set("Content-Transfer-Encoding", encoding)

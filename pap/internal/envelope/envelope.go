@@ -3,8 +3,8 @@
 //
 // Few push initiators frame their parts as the RFCs say, and go-message's
 // multipart reader misreads or refuses what they send. So [Split] first mends
-// the body: it finds where each part's headers and data lie, and frames them
-// again within its limits. go-message then parses and decodes the result.
+// the body: it finds where each part's headers and data lie, within its limits.
+// go-message then parses the mended headers and decodes the data.
 //
 // # Failure rules
 //

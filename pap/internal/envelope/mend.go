@@ -2,23 +2,19 @@ package envelope
 
 import (
 	"bytes"
-	"crypto/rand"
 	"errors"
 	"strconv"
 	"strings"
 )
 
-// ownBoundary frames the mended body. It never leaves the process, so no
-// content can hold it.
-var ownBoundary = rand.Text()
-
-// A mendedPart is what [splitter.parse] needs to know of a part besides its bytes.
+// A mendedPart is a part as RFC 2046 would have it.
 type mendedPart struct {
-	size       int // of its body, still encoded
+	header     []byte // with its empty line
+	body       []byte // still encoded
 	afterEmpty bool
 }
 
-// mendPart appends a part to the mended body, given its headers and all that
+// mendPart adds a part to those that are done, given its headers and all that
 // lies between them and the delimiter end.
 func (s *splitter) mendPart(h header, body []byte, open, end delimiter) error {
 	for _, f := range h.fields {
@@ -30,13 +26,11 @@ func (s *splitter) mendPart(h header, body []byte, open, end delimiter) error {
 	if err != nil {
 		return err
 	}
-	out := s.mended
+	fields := make([]byte, 0, 128)
 	for _, f := range h.fields {
-		out = appendStrings(out, f.Name, ": ", f.Value, crlf)
+		fields = appendStrings(fields, f.Name, ": ", f.Value, crlf)
 	}
-	out = append(append(out, crlf...), body...)
-	s.mended = appendStrings(out, crlf, "--", ownBoundary, crlf)
-	s.done = append(s.done, mendedPart{size: len(body), afterEmpty: s.skipped})
+	s.done = append(s.done, mendedPart{header: append(fields, crlf...), body: body, afterEmpty: s.skipped})
 	s.skipped = false
 	return nil
 }

@@ -1,6 +1,7 @@
 package envelope
 
 import (
+	"bufio"
 	"bytes"
 	"cmp"
 	"errors"
@@ -11,12 +12,12 @@ import (
 	"github.com/emersion/go-message/textproto"
 )
 
-// parse has go-message read the mended body.
+// parse has go-message read the mended parts.
 func (s *splitter) parse() ([]Part, error) {
 	parts := make([]Part, 0, len(s.done))
-	r := textproto.NewMultipartReader(bytes.NewReader(s.mended), ownBoundary)
+	r := bufio.NewReaderSize(nil, 256)
 	for i, mended := range s.done {
-		p, err := s.parsePart(r, mended.size)
+		p, err := s.parsePart(r, mended)
 		if err != nil {
 			return parts, fmt.Errorf("part %d: %w", i+1, err)
 		}
@@ -26,20 +27,21 @@ func (s *splitter) parse() ([]Part, error) {
 	return parts, nil
 }
 
-func (s *splitter) parsePart(r *textproto.MultipartReader, size int) (Part, error) {
-	raw, err := r.NextPart()
+func (s *splitter) parsePart(r *bufio.Reader, mended mendedPart) (Part, error) {
+	r.Reset(bytes.NewReader(mended.header))
+	header, err := textproto.ReadHeader(r)
 	if err != nil {
 		// go-message's own error may quote the text.
 		return Part{}, errors.New("its headers are malformed")
 	}
-	p, encoding, err := s.sortFields(raw.Header)
+	p, encoding, err := s.sortFields(header)
 	if err != nil {
 		return p, err
 	}
 	if s.wasUTF16 && !isEncoded(encoding) {
 		p.setCharset("utf-8")
 	}
-	p.Body, err = decode(raw, size, encoding)
+	p.Body, err = decode(mended.body, encoding)
 	return p, err
 }
 

@@ -9,8 +9,7 @@ type splitter struct {
 	dash  []byte // "--" and the boundary
 	first delimiter
 
-	mended []byte // the parts so far, framed as the RFC demands
-	done   []mendedPart
+	done []mendedPart
 
 	marked   bool // a UTF-8 byte-order mark came first
 	wasUTF16 bool // body has been converted from UTF-16
@@ -29,7 +28,6 @@ func (s *splitter) mend() error {
 		s.Forgive(KindEncoding, "the whole multipart body has a byte-order mark or is UTF-16")
 	}
 	s.done = make([]mendedPart, 0, 3)
-	s.mended = appendStrings(make([]byte, 0, len(s.body)+128), "--", ownBoundary, crlf)
 	open := s.first
 	s.observe(open)
 	for count := 1; !open.closing; count++ {
