@@ -5,8 +5,8 @@ import "sync"
 // These bound the encoded size of the events that are kept in memory. A message
 // is needed until it has been sent, and the events after it only for a moment.
 const (
-	recentMessageBytes  = 6 << 20
-	recentDeliveryBytes = 2 << 20
+	recentMessageBytes  = 2 << 20
+	recentDeliveryBytes = 1 << 20
 )
 
 // recent keeps the events that were last written or read, by their place in

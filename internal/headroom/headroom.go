@@ -13,7 +13,7 @@ import (
 )
 
 const (
-	least        = 40 << 20 // bytes that may be allocated between collections
+	least        = 32 << 20 // bytes that may be allocated between collections
 	leastPercent = 30       // of the live heap, where that is more
 	// smallest is the heap below which Go scales the percentage itself.
 	smallest = 4 << 20
