@@ -3,9 +3,12 @@ package main
 import (
 	"bytes"
 	"context"
+	"errors"
 	"fmt"
 	"syscall"
 	"time"
+
+	"golang.org/x/sync/errgroup"
 
 	"github.com/pagebridge/pagebridge/internal/config"
 )
@@ -37,6 +40,9 @@ func (b *bench) retained(ctx context.Context) error {
 			}
 			report("memory, idle", idle)
 			report(fmt.Sprintf("memory, peak on the way to %d", stored+batch), p.memory())
+			if err := sendWhileSearching(ctx, carrier); err != nil {
+				return err
+			}
 			return lookAndRestart(ctx, p)
 		})
 		if err != nil {
@@ -63,6 +69,34 @@ func (b *bench) waiting(ctx context.Context) error {
 		report(fmt.Sprintf("memory, peak on the way to %d", stored), p.memory())
 		return lookAndRestart(ctx, p)
 	})
+}
+
+// sendWhileSearching times pages, first alone and then beside searches that go
+// through the whole of a large store.
+func sendWhileSearching(ctx context.Context, carrier *sink) error {
+	const pages = 2000
+	for i, searches := range []int{0, 10} {
+		first := stored + batch + i*pages
+		requests, err := pushes(first, pages, nil)
+		if err != nil {
+			return err
+		}
+		var g errgroup.Group
+		g.Go(func() (err error) {
+			for n := 0; n < searches*pages/200 && err == nil; n++ {
+				next := time.After(time.Second / time.Duration(searches))
+				_, err = get(ctx, "/api/v1/messages?recipient=*0004321")
+				<-next
+			}
+			return err
+		})
+		took, err := paced(ctx, carrier, first, requests, time.Second/200)
+		if err := errors.Join(err, g.Wait()); err != nil {
+			return err
+		}
+		report(fmt.Sprintf("push to carrier at 200/s, with %d searches a second", searches), took.String())
+	}
+	return nil
 }
 
 // lookAndRestart times what an operator does with a large store.
