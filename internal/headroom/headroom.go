@@ -2,7 +2,8 @@
 //
 // By default Go lets the heap grow to twice what is live. That makes a gateway
 // with little stored collect all the time, and one with much stored take far
-// more memory than it needs. A nearly fixed headroom suits both.
+// more memory than it needs. So the headroom has a floor, and shrinks in
+// proportion once the heap is large.
 package headroom
 
 import (
@@ -13,8 +14,9 @@ import (
 )
 
 const (
-	least        = 32 << 20 // bytes that may be allocated between collections
-	leastPercent = 30       // of the live heap, where that is more
+	least        = 32 << 20  // bytes that may be allocated between collections
+	leastPercent = 30        // of the live heap, where that is more
+	large        = 128 << 20 // the size up to which the heap may double
 	// smallest is the heap below which Go scales the percentage itself.
 	smallest = 4 << 20
 )
@@ -36,5 +38,6 @@ func afterNextCollection() {
 }
 
 func percent(live uint64) int {
-	return max(leastPercent, int(100*least/max(live, smallest)))
+	size := int64(max(live, smallest))
+	return max(leastPercent, int(100*max(least, min(size, large-size))/size))
 }

@@ -23,6 +23,9 @@ func TestPaceFollowsTheLiveHeap(t *testing.T) {
 	}
 
 	await("a small", func(percent uint64) bool { return percent > 500 })
+	medium := make([]byte, 48<<20)
+	await("a medium", func(percent uint64) bool { return percent == 100 })
+	runtime.KeepAlive(medium)
 	large := make([]byte, 200<<20)
 	await("a large", func(percent uint64) bool { return percent == leastPercent })
 	runtime.KeepAlive(large)
