@@ -140,7 +140,7 @@ func (x *Dispatcher) arrange() {
 	for name := range x.setup.Links {
 		x.line(name)
 	}
-	for _, k := range x.oldestFirst() {
+	for _, k := range x.oldestFirst(func(*entry) bool { return true }) {
 		x.placeSend(k, x.entries[k])
 		x.placeClock(k, x.entries[k])
 	}

@@ -2,7 +2,6 @@ package dispatch
 
 import (
 	"cmp"
-	"maps"
 	"slices"
 	"time"
 	"unique"
@@ -55,8 +54,15 @@ func millis(t time.Time) int64 {
 
 // oldestFirst is the order in which to move entries. A queue starts the first
 // job that it is given, before it has seen the others.
-func (x *Dispatcher) oldestFirst() []key {
-	return slices.SortedFunc(maps.Keys(x.entries), func(a, b key) int { return cmp.Compare(a.message, b.message) })
+func (x *Dispatcher) oldestFirst(chosen func(*entry) bool) []key {
+	var keys []key
+	for k, en := range x.entries {
+		if chosen(en) {
+			keys = append(keys, k)
+		}
+	}
+	slices.SortFunc(keys, func(a, b key) int { return cmp.Compare(a.message, b.message) })
+	return keys
 }
 
 // Observe takes note of an event that this process has just written, without

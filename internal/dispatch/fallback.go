@@ -5,6 +5,7 @@ import (
 	"math"
 	"time"
 
+	"github.com/pagebridge/pagebridge/bus"
 	"github.com/pagebridge/pagebridge/internal/link"
 	"github.com/pagebridge/pagebridge/internal/queue"
 )
@@ -21,11 +22,26 @@ type diversion struct {
 	trialWanted bool
 	trial       key
 	down        bool // as last logged
+	// anchors holds the lanes that had an attempt under way when the pages last
+	// moved. Each stays on that attempt's line until it is over, or the rest of
+	// the lane would overtake it.
+	anchors map[lane]*line
 }
+
+// lane names the deliveries of one route that leave in order.
+type lane struct {
+	to       string
+	priority bus.Priority
+}
+
+func (en *entry) lane() lane { return lane{en.to, en.priority} }
 
 // choose returns the line on which a delivery is to wait.
 func (x *Dispatcher) choose(k key, en *entry) *line {
 	l := en.route
+	if anchor := l.anchors[en.lane()]; anchor != nil && !en.pinned {
+		return anchor
+	}
 	fallback := x.fallback(en)
 	if fallback == "" || l.trial == k {
 		return l
@@ -65,18 +81,41 @@ func (x *Dispatcher) divert(context.Context) {
 		if overdue == l.overdue {
 			continue
 		}
-		l.diversion = diversion{overdue: overdue, down: l.down}
+		l.diversion = diversion{overdue: overdue, down: l.down, anchors: x.busyLanes(l)}
 		if overdue > 0 {
 			x.log.Warn("pages are taking the fallback", "link", l.name)
 			l.send.Put(linkKey, probeJob)
 		} else {
 			l.send.Drop(linkKey)
 		}
-		for _, k := range x.oldestFirst() {
-			if en := x.entries[k]; en.route == l {
-				x.placeSend(k, en)
-			}
+		x.move(func(en *entry) bool { return en.route == l })
+	}
+}
+
+// busyLanes returns the line of each attempt that a route's deliveries are in.
+func (x *Dispatcher) busyLanes(route *line) map[lane]*line {
+	lines := map[lane]*line{}
+	for _, en := range x.entries {
+		if en.route == route && en.running && en.sending != nil {
+			lines[en.lane()] = en.sending
 		}
+	}
+	return lines
+}
+
+// unanchor lets a lane move, if it was waiting for the attempt that has ended.
+func (x *Dispatcher) unanchor(l *line, ended *entry) {
+	route, waiting := ended.route, ended.lane()
+	if route.anchors[waiting] == l {
+		delete(route.anchors, waiting)
+		x.move(func(en *entry) bool { return en.route == route && en.lane() == waiting })
+	}
+}
+
+// move puts the chosen deliveries into the send queues where they now belong.
+func (x *Dispatcher) move(chosen func(*entry) bool) {
+	for _, k := range x.oldestFirst(chosen) {
+		x.placeSend(k, x.entries[k])
 	}
 }
 
@@ -118,7 +157,7 @@ func (x *Dispatcher) probe(l *line, peer *link.Link) queue.Result {
 func (x *Dispatcher) oldestDiverted(l *line) (oldest key, found *entry) {
 	for k, en := range x.entries {
 		diverted := en.route == l && en.sending != nil && en.sending != l
-		if diverted && en.mayBeTrial() && (found == nil || k.message < oldest.message) {
+		if diverted && en.mayBeTrial() && l.anchors[en.lane()] == nil && (found == nil || k.message < oldest.message) {
 			oldest, found = k, en
 		}
 	}

@@ -16,10 +16,11 @@ func (x *Dispatcher) send(l *line, k key) queue.Result {
 	if k == linkKey {
 		return x.probe(l, x.opts.Setup.Load().Links[l.name])
 	}
-	if !x.begin(l, k) {
+	en := x.begin(l, k)
+	if en == nil {
 		return later
 	}
-	return x.attempt(l, k).Then(func() { x.end(l, k) })
+	return x.attempt(l, k).Then(func() { x.end(l, k, en) })
 }
 
 func (x *Dispatcher) attempt(l *line, k key) queue.Result {
@@ -58,21 +59,21 @@ func (x *Dispatcher) attempt(l *line, k key) queue.Result {
 	return result
 }
 
-// begin keeps a delivery on its line for the length of an attempt. It reports
-// false if the delivery has just been moved.
-func (x *Dispatcher) begin(l *line, k key) bool {
+// begin keeps a delivery on its line for the length of an attempt. It returns
+// nil if the delivery has just been moved.
+func (x *Dispatcher) begin(l *line, k key) *entry {
 	x.mu.Lock()
 	defer x.mu.Unlock()
 	en := x.entries[k]
 	if en == nil || en.sending != l {
-		return false
+		return nil
 	}
 	en.running = true
-	return true
+	return en
 }
 
 // end lets a delivery move to the line where it now belongs.
-func (x *Dispatcher) end(l *line, k key) {
+func (x *Dispatcher) end(l *line, k key, begun *entry) {
 	x.mu.Lock()
 	defer x.mu.Unlock()
 	if l.trial == k {
@@ -82,6 +83,7 @@ func (x *Dispatcher) end(l *line, k key) {
 		en.running = false
 		x.placeSend(k, en)
 	}
+	x.unanchor(l, begun)
 }
 
 // withdraw ends a delivery whose link has left the configuration.

@@ -1,6 +1,7 @@
 package scenario
 
 import (
+	"context"
 	"fmt"
 	"net/http"
 	"strings"
@@ -63,6 +64,29 @@ func TestABacklogMovesToTheFallbackInOrder(t *testing.T) {
 	}
 	gt.Eventually(t, "every page at the fallback", func() bool { return len(p.spare.Pages.All()) == len(want) })
 	gt.Equal(t, "pages at the fallback", textsTakenBy(p.spare), want)
+}
+
+func TestABacklogDoesNotOvertakeTheAttemptThatIsUnderWay(t *testing.T) {
+	t.Parallel()
+	p := startFallbackPair(t, "100ms", "")
+	moved, move := context.WithCancel(t.Context())
+	var hanging gt.Inbox[bool]
+	watchPeer(p.first.Peer, func(w http.ResponseWriter, r *http.Request) {
+		if strings.Contains(peekAtBody(r), "first1") {
+			hanging.Add(true)
+			<-moved.Done()
+		}
+		gt.Unavailable(w, r)
+	})
+	p.push(p.g, p.page("p0", "first1"))
+	p.push(p.g, p.page("p1", "first1"))
+	hanging.Next(t)
+	p.push(p.g, p.page("other", "first2"))
+	p.hears("other delivered 1000")
+	move()
+
+	gt.Eventually(t, "every page at the fallback", func() bool { return len(p.spare.Pages.All()) == 3 })
+	gt.Equal(t, "pages at the fallback", textsTakenBy(p.spare), []string{"other", "p0", "p1"})
 }
 
 func TestFallbackWaitsForItsTime(t *testing.T) {
