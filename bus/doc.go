@@ -13,6 +13,8 @@
 //
 // An error from a write means that it is not known to be stored, not that it
 // is known to be missing. Callers answer "try again" and never "accepted".
-// Reads come from the stream's leader, and so show every write that has been
-// acknowledged. A final [State] never changes: later news only joins the history.
+// Reads come from the stream's leader, which in a cluster may have been replaced
+// without knowing it. So an old state is caught by the compare-and-set, and a
+// message is not called unknown on one read's word: see [ErrStale].
+// A final [State] never changes: later news only joins the history.
 package bus

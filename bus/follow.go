@@ -99,7 +99,7 @@ func (f *Follower) rewound(ctx context.Context) bool {
 		if err == nil {
 			return raw.Sequence == f.Position() && !f.stamp.IsZero() && !stampOf(raw.Data).Equal(f.stamp)
 		}
-		if info, infoErr := f.store.info(ctx); infoErr == nil && errors.Is(err, ErrNotFound) {
+		if info, infoErr := f.store.current(ctx); infoErr == nil && errors.Is(err, ErrNotFound) {
 			return info.State.LastSeq < f.Position()
 		}
 		time.Sleep(stallCheck / 10)

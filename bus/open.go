@@ -44,6 +44,7 @@ type StoreOptions struct {
 type Store struct {
 	js     jetstream.JetStream
 	events jetstream.Stream
+	state  jetstream.Stream // events again: Info changes how a handle reads
 	meta   jetstream.Stream
 	group  *groupWriter // nil without group commit
 	space  space
@@ -77,6 +78,9 @@ func Open(ctx context.Context, nc *nats.Conn, opts StoreOptions) (*Store, error)
 		Name: Stream, Subjects: []string{allEvents}, Replicas: max(1, opts.Replicas),
 		Discard: jetstream.DiscardNew, AllowAtomicPublish: true,
 	})
+	if err == nil {
+		s.state, err = js.Stream(ctx, Stream)
+	}
 	if err != nil {
 		return nil, fmt.Errorf("stream %s: %w", Stream, err)
 	}

@@ -26,7 +26,10 @@ func (s *Store) Message(ctx context.Context, id ID) (*Message, error) {
 	if m := s.known(id); m != nil {
 		return m, nil
 	}
-	raw, err := s.next(ctx, 0, eventPrefix+string(id)+".*.0")
+	raw, err := s.next(ctx, 0, firstRecipient(id))
+	if errors.Is(err, ErrNotFound) {
+		err = s.missing(ctx, id)
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -58,6 +61,8 @@ func (s *Store) Delivery(ctx context.Context, m *Message, i int) (Delivery, erro
 	switch {
 	case errors.Is(err, ErrNotFound) && i > 0:
 		return m.Delivery(i), nil
+	case errors.Is(err, ErrNotFound):
+		return Delivery{}, s.missing(ctx, m.ID)
 	case err != nil:
 		return Delivery{}, err
 	case e.Delivery != nil && e.Delivery.MessageSeq == m.Seq:
@@ -103,6 +108,9 @@ func (s *Store) History(ctx context.Context, d Delivery) ([]*Event, error) {
 	var history []*Event
 	for seq := d.Seq; seq > d.MessageSeq; {
 		e, err := s.Event(ctx, seq)
+		if errors.Is(err, ErrNotFound) {
+			err = s.missing(ctx, d.Message)
+		}
 		if err != nil {
 			return nil, err
 		}

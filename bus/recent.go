@@ -95,6 +95,13 @@ func (r *recent) watch() (<-chan struct{}, uint64) {
 	return r.grown, r.newest
 }
 
+// last returns the newest place that has been written or read.
+func (r *recent) last() uint64 {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	return r.newest
+}
+
 // holdsFrom reports whether the event at seq is here, and so new that those
 // after it will be too.
 func (r *recent) holdsFrom(seq uint64) bool {

@@ -7,8 +7,6 @@ import (
 	"sync"
 	"sync/atomic"
 	"time"
-
-	"github.com/nats-io/nats.go/jetstream"
 )
 
 // ErrFull is returned for a new message when the store has no room for it.
@@ -96,16 +94,4 @@ func (s *Store) Size(ctx context.Context) (uint64, error) {
 		return 0, err
 	}
 	return info.State.Bytes, nil
-}
-
-// info asks through a new handle, because Stream.Info writes to the handle
-// that other goroutines are reading through.
-func (s *Store) info(ctx context.Context) (*jetstream.StreamInfo, error) {
-	ctx, cancel := context.WithTimeout(ctx, requestTimeout)
-	defer cancel()
-	stream, err := s.js.Stream(ctx, Stream)
-	if err != nil {
-		return nil, fmt.Errorf("read the state of stream %s: %w", Stream, err)
-	}
-	return stream.CachedInfo(), nil
 }

@@ -93,7 +93,7 @@ func (s *Store) Update(ctx context.Context, m *Message, d Delivery, step Step) (
 		case err != nil:
 			return d, nil, err
 		case newer.Seq < d.Seq:
-			return d, nil, fmt.Errorf("delivery of message %s: %w", m.ID, ErrNotFound) // retention took it
+			return d, nil, fmt.Errorf("delivery of message %s: %w", m.ID, s.missing(ctx, m.ID))
 		case newer.base == d.base:
 			time.Sleep(conflictPause)
 		}

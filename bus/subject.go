@@ -52,3 +52,6 @@ func token(name string) string {
 func needsEscape(r rune) bool {
 	return (r < 'a' || r > 'z') && (r < 'A' || r > 'Z') && (r < '0' || r > '9') && r != '-' && r != '_'
 }
+
+// firstRecipient matches the subject that holds a message's acceptance.
+func firstRecipient(id ID) string { return eventPrefix + string(id) + ".*.0" }

@@ -21,6 +21,7 @@ import (
 
 	"github.com/pagebridge/pagebridge/bus"
 	"github.com/pagebridge/pagebridge/internal/ledger"
+	"github.com/pagebridge/pagebridge/pap"
 )
 
 var (
@@ -69,7 +70,7 @@ func (g *group) withstandFaults() {
 	defer loading.Wait()
 	defer stop()
 
-	repeats := g.step("no fault", func() {})
+	repeats := g.step("no fault", g.askAboutUnknownPushes)
 
 	sender := g.container(g.sender())
 	g.step("kill the gateway that sends", func() { docker(t, "kill", sender) })
@@ -105,6 +106,18 @@ func (g *group) withstandFaults() {
 	stop()
 	loading.Wait()
 	g.rig.Check(patience)
+}
+
+// askAboutUnknownPushes checks that a busy cluster is not taken for a stale one.
+func (g *group) askAboutUnknownPushes() {
+	client := pap.Client{URL: g.urls["PAGEBRIDGE_PORT"] + "/pap", Username: "ward", Password: "secret"}
+	for i := range 1000 {
+		answer, err := client.Do(g.t.Context(), &pap.Document{Operation: &pap.StatusQuery{PushID: fmt.Sprint("never-", i)}})
+		check(g.t, err)
+		if status, ok := answer.Operation.(*pap.StatusQueryResponse); !ok || status.Results[0].Code != pap.CodePushIDNotFound {
+			g.t.Fatalf("query %d about an unknown push was answered with %+v", i, answer.Operation)
+		}
+	}
 }
 
 // load offers pushes until ctx ends, and keeps track of the pauses in the sending.

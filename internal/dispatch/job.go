@@ -40,7 +40,8 @@ func (x *Dispatcher) try(m *bus.Message, d *bus.Delivery, step bus.Step) *bus.Ev
 }
 
 // record applies a step that says what a peer did. That cannot be found out a
-// second time, so it does not give up while the gateway runs.
+// second time, so it does not give up while the gateway runs, unless the store
+// no longer shows the attempt. The page is then repeated.
 func (x *Dispatcher) record(m *bus.Message, d *bus.Delivery, step bus.Step) {
 	for x.life.Err() == nil {
 		_, err := x.apply(m, d, step)
@@ -48,7 +49,7 @@ func (x *Dispatcher) record(m *bus.Message, d *bus.Delivery, step bus.Step) {
 			x.log.Error("a result is too large to store", "id", m.ID, "error", err)
 			return
 		}
-		if x.stored(keyOf(d), err) || errors.Is(err, bus.ErrNotFound) {
+		if x.stored(keyOf(d), err) || errors.Is(err, bus.ErrNotFound) || errors.Is(err, bus.ErrStale) {
 			return
 		}
 	}

@@ -48,5 +48,9 @@ func (in *Intake) redeem(ctx context.Context, id string) (ticket bus.Ticket, m *
 	if m, err = in.Store.Message(ctx, ticket.Message); err == nil {
 		d, err = in.Store.Delivery(ctx, m, ticket.Recipient)
 	}
+	// A ticket is issued only once its attempt is stored.
+	if err == nil && !d.Final() && (len(d.Parts) == 0 || d.Round < ticket.Round) {
+		err = bus.ErrStale
+	}
 	return ticket, m, d, err
 }
