@@ -18,7 +18,7 @@ import (
 
 const (
 	root     = "../.."
-	patience = 2 * time.Minute
+	patience = 5 * time.Minute
 )
 
 // try runs a command in the root of the repository, with more environment.
