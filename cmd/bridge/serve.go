@@ -49,6 +49,10 @@ func serve(ctx context.Context, path string, logTo io.Writer) error {
 	log := newLogger(logTo, cfg.Log.Format, &level)
 	headroom.Keep()
 	g, err := gateway.Start(ctx, cfg, log)
+	if err != nil && ctx.Err() != nil {
+		log.Info("stopped before it was ready", "cause", err)
+		return nil
+	}
 	if err != nil {
 		return err
 	}

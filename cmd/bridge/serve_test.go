@@ -4,6 +4,8 @@ package main
 
 import (
 	"errors"
+	"net/http"
+	"net/http/httptest"
 	"os"
 	"strings"
 	"syscall"
@@ -41,4 +43,15 @@ func TestServeReloadsOnSIGHUPUnlessTheFileIsBad(t *testing.T) {
 	gateway.interrupt()
 	_, log := gateway.ends(t, exitOK)
 	gt.Contains(t, "the log", log, `"some changes take a restart" keys=[retention]`)
+}
+
+func TestServeStopsCleanlyWhileItWaitsForNATS(t *testing.T) {
+	t.Parallel()
+	gone := httptest.NewServer(http.NotFoundHandler())
+	gone.Close()
+	nats := "nats: {url: " + strings.Replace(gone.URL, "http", "nats", 1) + "}\n"
+	gateway := start(t, "", "serve", "--config", writeFile(t, twoLinks("", "")+nats))
+	gateway.stderr.await(t, "waiting for NATS")
+	gateway.interrupt()
+	gateway.ends(t, exitOK)
 }
