@@ -70,17 +70,15 @@ func TestABacklogDoesNotOvertakeTheAttemptThatIsUnderWay(t *testing.T) {
 	t.Parallel()
 	p := startFallbackPair(t, "100ms", "")
 	moved, move := context.WithCancel(t.Context())
-	var hanging gt.Inbox[bool]
-	watchPeer(p.first.Peer, func(w http.ResponseWriter, r *http.Request) {
+	tries := watchPeer(p.first.Peer, func(w http.ResponseWriter, r *http.Request) {
 		if strings.Contains(peekAtBody(r), "first1") {
-			hanging.Add(true)
 			<-moved.Done()
 		}
 		gt.Unavailable(w, r)
 	})
 	p.push(p.g, p.page("p0", "first1"))
 	p.push(p.g, p.page("p1", "first1"))
-	hanging.Next(t)
+	gt.Contains(t, "the attempt that hangs", tries.Next(t), "first1")
 	p.push(p.g, p.page("other", "first2"))
 	p.hears("other delivered 1000")
 	move()
