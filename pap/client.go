@@ -10,8 +10,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/pagebridge/pagebridge/internal/post"
-	"github.com/pagebridge/pagebridge/internal/xmldoc"
+	"github.com/pagebridge/pagebridge/internal/platform/post"
+	"github.com/pagebridge/pagebridge/internal/text/xmldoc"
 )
 
 // DefaultMaxAnswer has room for the status of some thousands of recipients.

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/pagebridge/pagebridge/internal/xmldoc"
+	"github.com/pagebridge/pagebridge/internal/text/xmldoc"
 )
 
 func (p *Push) decode(d *decoder, n node) {

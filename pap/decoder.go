@@ -7,7 +7,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/pagebridge/pagebridge/internal/xmldoc"
+	"github.com/pagebridge/pagebridge/internal/text/xmldoc"
 )
 
 // timeLayout is the DTD's %Datetime (section 9.2).

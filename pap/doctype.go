@@ -4,7 +4,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/pagebridge/pagebridge/internal/xmldoc"
+	"github.com/pagebridge/pagebridge/internal/text/xmldoc"
 )
 
 // doctype returns the DOCTYPE of a supported version, less its end (section 10).

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/pagebridge/pagebridge/internal/xmldoc"
+	"github.com/pagebridge/pagebridge/internal/text/xmldoc"
 )
 
 // An encoder writes the values that several operations share, and keeps the

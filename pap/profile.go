@@ -7,7 +7,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/pagebridge/pagebridge/internal/xmldoc"
+	"github.com/pagebridge/pagebridge/internal/text/xmldoc"
 )
 
 // A Profile is the part of a User Agent Profile (UAProf) that bears on push. It

@@ -4,7 +4,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/pagebridge/pagebridge/internal/xmldoc"
+	"github.com/pagebridge/pagebridge/internal/text/xmldoc"
 )
 
 // instructions are the attributes that say to whom, when and how a push goes.

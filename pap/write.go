@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/pagebridge/pagebridge/internal/xmldoc"
+	"github.com/pagebridge/pagebridge/internal/text/xmldoc"
 	"github.com/pagebridge/pagebridge/pap/internal/envelope"
 )
 

@@ -11,7 +11,7 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
-	"github.com/pagebridge/pagebridge/internal/dtdtest"
+	"github.com/pagebridge/pagebridge/internal/testing/dtdtest"
 	"github.com/pagebridge/pagebridge/pap"
 )
 

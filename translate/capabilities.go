@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"github.com/pagebridge/pagebridge/bus"
-	"github.com/pagebridge/pagebridge/internal/pagetext"
+	"github.com/pagebridge/pagebridge/internal/text/pagetext"
 	"github.com/pagebridge/pagebridge/pap"
 	"github.com/pagebridge/pagebridge/wctp"
 )

@@ -7,7 +7,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/pagebridge/pagebridge/bus"
-	"github.com/pagebridge/pagebridge/internal/pagetext"
+	"github.com/pagebridge/pagebridge/internal/text/pagetext"
 	"github.com/pagebridge/pagebridge/pap"
 	"github.com/pagebridge/pagebridge/wctp"
 )

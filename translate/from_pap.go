@@ -4,7 +4,7 @@ import (
 	"cmp"
 
 	"github.com/pagebridge/pagebridge/bus"
-	"github.com/pagebridge/pagebridge/internal/pagetext"
+	"github.com/pagebridge/pagebridge/internal/text/pagetext"
 	"github.com/pagebridge/pagebridge/pap"
 )
 

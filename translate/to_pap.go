@@ -5,7 +5,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/pagebridge/pagebridge/bus"
-	"github.com/pagebridge/pagebridge/internal/xmldoc"
+	"github.com/pagebridge/pagebridge/internal/text/xmldoc"
 	"github.com/pagebridge/pagebridge/pap"
 )
 

@@ -8,7 +8,7 @@ import (
 	"net/http"
 	"time"
 
-	"github.com/pagebridge/pagebridge/internal/post"
+	"github.com/pagebridge/pagebridge/internal/platform/post"
 )
 
 // DefaultMaxAnswer is the default of [Client.MaxAnswer]. It has room for the

@@ -8,7 +8,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/pagebridge/pagebridge/internal/xmldoc"
+	"github.com/pagebridge/pagebridge/internal/text/xmldoc"
 )
 
 // The kinds of deviation that only WCTP has.

@@ -1,6 +1,6 @@
 package wctp
 
-import "github.com/pagebridge/pagebridge/internal/xmldoc"
+import "github.com/pagebridge/pagebridge/internal/text/xmldoc"
 
 // readOriginator reads the originator in a header. Its senderID may be missing,
 // as the sender can be known by other means; a server that needs it answers 401.

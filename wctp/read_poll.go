@@ -4,7 +4,7 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/pagebridge/pagebridge/internal/xmldoc"
+	"github.com/pagebridge/pagebridge/internal/text/xmldoc"
 )
 
 // polled has the reader of each operation that a poll can bring.

@@ -6,7 +6,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/pagebridge/pagebridge/internal/xmldoc"
+	"github.com/pagebridge/pagebridge/internal/text/xmldoc"
 )
 
 // codeUnstated stands in for the code of a failure that names none. The

@@ -1,6 +1,6 @@
 package wctp
 
-import "github.com/pagebridge/pagebridge/internal/xmldoc"
+import "github.com/pagebridge/pagebridge/internal/text/xmldoc"
 
 func (r *reader) submitClientMessage(e *xmldoc.Element) Operation {
 	e.Order("wctp-SubmitClientHeader", "wctp-Payload")

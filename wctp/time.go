@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/pagebridge/pagebridge/internal/xmldoc"
+	"github.com/pagebridge/pagebridge/internal/text/xmldoc"
 )
 
 // The notations of 5.1.4: UTC without a Z, and a comma before any fraction.

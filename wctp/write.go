@@ -7,7 +7,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/pagebridge/pagebridge/internal/xmldoc"
+	"github.com/pagebridge/pagebridge/internal/text/xmldoc"
 )
 
 // The limits of Appendix D.

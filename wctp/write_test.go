@@ -6,7 +6,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/pagebridge/pagebridge/internal/dtdtest"
+	"github.com/pagebridge/pagebridge/internal/testing/dtdtest"
 	"github.com/pagebridge/pagebridge/wctp"
 )
 

@@ -11,7 +11,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/pagebridge/pagebridge/internal/config"
-	"github.com/pagebridge/pagebridge/internal/terminal"
+	"github.com/pagebridge/pagebridge/internal/tool/terminal"
 )
 
 func checkCommand() *cobra.Command {

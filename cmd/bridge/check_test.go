@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	gt "github.com/pagebridge/pagebridge/internal/gatewaytest"
+	gt "github.com/pagebridge/pagebridge/internal/testing/gatewaytest"
 )
 
 func TestCheckSumsUpAGoodFileAndStartsNothing(t *testing.T) {

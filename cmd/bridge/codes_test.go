@@ -6,8 +6,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/pagebridge/pagebridge/internal/codes"
-	gt "github.com/pagebridge/pagebridge/internal/gatewaytest"
+	gt "github.com/pagebridge/pagebridge/internal/testing/gatewaytest"
+	"github.com/pagebridge/pagebridge/internal/tool/codes"
 )
 
 var overrides = twoLinks(

@@ -10,7 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/pagebridge/pagebridge/internal/config"
-	"github.com/pagebridge/pagebridge/internal/demo"
+	"github.com/pagebridge/pagebridge/internal/tool/demo"
 )
 
 func demoCommand() *cobra.Command {

@@ -5,7 +5,7 @@ import (
 	"strings"
 	"testing"
 
-	gt "github.com/pagebridge/pagebridge/internal/gatewaytest"
+	gt "github.com/pagebridge/pagebridge/internal/testing/gatewaytest"
 )
 
 func TestDemoOnceShowsBothDirections(t *testing.T) {

@@ -7,7 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/pagebridge/pagebridge/internal/terminal"
+	"github.com/pagebridge/pagebridge/internal/tool/terminal"
 )
 
 // The exit codes, as docs/commands.md lists them.

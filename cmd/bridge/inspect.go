@@ -9,7 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/pagebridge/pagebridge/internal/config"
-	"github.com/pagebridge/pagebridge/internal/inspect"
+	"github.com/pagebridge/pagebridge/internal/tool/inspect"
 )
 
 func inspectCommand() *cobra.Command {

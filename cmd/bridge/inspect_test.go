@@ -4,7 +4,7 @@ import (
 	"os"
 	"testing"
 
-	gt "github.com/pagebridge/pagebridge/internal/gatewaytest"
+	gt "github.com/pagebridge/pagebridge/internal/testing/gatewaytest"
 )
 
 func TestInspectReadsAFileOrStandardInput(t *testing.T) {

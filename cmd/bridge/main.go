@@ -9,7 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/pagebridge/pagebridge/internal/admin/cli"
+	"github.com/pagebridge/pagebridge/internal/tool/cli"
 )
 
 func main() {

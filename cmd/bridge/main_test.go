@@ -10,7 +10,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	gt "github.com/pagebridge/pagebridge/internal/gatewaytest"
+	gt "github.com/pagebridge/pagebridge/internal/testing/gatewaytest"
 )
 
 // ownCommands returns a command and all below it, bar those that cobra adds.

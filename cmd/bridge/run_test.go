@@ -9,7 +9,7 @@ import (
 	"sync"
 	"testing"
 
-	gt "github.com/pagebridge/pagebridge/internal/gatewaytest"
+	gt "github.com/pagebridge/pagebridge/internal/testing/gatewaytest"
 )
 
 // stream is an output that a test can read while a command writes to it.

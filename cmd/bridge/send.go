@@ -16,8 +16,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/pagebridge/pagebridge/bus"
-	"github.com/pagebridge/pagebridge/internal/send"
-	"github.com/pagebridge/pagebridge/internal/terminal"
+	"github.com/pagebridge/pagebridge/internal/tool/send"
+	"github.com/pagebridge/pagebridge/internal/tool/terminal"
 )
 
 const sendHelp = `Send a page in PAP or WCTP, to this gateway or to any other.

@@ -9,10 +9,10 @@ import (
 	"testing"
 
 	"github.com/pagebridge/pagebridge/bus"
-	gt "github.com/pagebridge/pagebridge/internal/gatewaytest"
-	"github.com/pagebridge/pagebridge/internal/send"
-	"github.com/pagebridge/pagebridge/internal/sim/carrier"
-	"github.com/pagebridge/pagebridge/internal/sim/ppg"
+	gt "github.com/pagebridge/pagebridge/internal/testing/gatewaytest"
+	"github.com/pagebridge/pagebridge/internal/tool/send"
+	"github.com/pagebridge/pagebridge/internal/tool/sim/carrier"
+	"github.com/pagebridge/pagebridge/internal/tool/sim/ppg"
 )
 
 // startGateway routes 555 to a carrier, 666 to one without receipts, and 7 to a push proxy.

@@ -12,7 +12,7 @@ import (
 
 	"github.com/pagebridge/pagebridge/internal/config"
 	"github.com/pagebridge/pagebridge/internal/gateway"
-	"github.com/pagebridge/pagebridge/internal/headroom"
+	"github.com/pagebridge/pagebridge/internal/platform/headroom"
 )
 
 func serveCommand() *cobra.Command {

@@ -11,7 +11,7 @@ import (
 	"syscall"
 	"testing"
 
-	gt "github.com/pagebridge/pagebridge/internal/gatewaytest"
+	gt "github.com/pagebridge/pagebridge/internal/testing/gatewaytest"
 )
 
 // The signal goes to the whole process, so this test runs alone.

@@ -11,11 +11,11 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/pagebridge/pagebridge/internal/config"
-	"github.com/pagebridge/pagebridge/internal/httpd"
-	"github.com/pagebridge/pagebridge/internal/sim"
-	"github.com/pagebridge/pagebridge/internal/sim/carrier"
-	"github.com/pagebridge/pagebridge/internal/sim/ppg"
-	"github.com/pagebridge/pagebridge/internal/terminal"
+	"github.com/pagebridge/pagebridge/internal/platform/httpd"
+	"github.com/pagebridge/pagebridge/internal/tool/sim"
+	"github.com/pagebridge/pagebridge/internal/tool/sim/carrier"
+	"github.com/pagebridge/pagebridge/internal/tool/sim/ppg"
+	"github.com/pagebridge/pagebridge/internal/tool/terminal"
 )
 
 const recipientsHeading = "\n\nThe last digits of a recipient decide what happens:\n"

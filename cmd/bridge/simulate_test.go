@@ -3,7 +3,7 @@ package main
 import (
 	"testing"
 
-	gt "github.com/pagebridge/pagebridge/internal/gatewaytest"
+	gt "github.com/pagebridge/pagebridge/internal/testing/gatewaytest"
 )
 
 // simulate starts a simulator on a free port, and returns its URL.

@@ -12,8 +12,8 @@ import (
 	"github.com/nats-io/nats.go"
 
 	"github.com/pagebridge/pagebridge/bus"
-	gt "github.com/pagebridge/pagebridge/internal/gatewaytest"
-	"github.com/pagebridge/pagebridge/internal/sim/carrier"
+	gt "github.com/pagebridge/pagebridge/internal/testing/gatewaytest"
+	"github.com/pagebridge/pagebridge/internal/tool/sim/carrier"
 	"github.com/pagebridge/pagebridge/pap"
 )
 

@@ -24,7 +24,7 @@ import (
 	"github.com/pagebridge/pagebridge/internal/admin/guard"
 	"github.com/pagebridge/pagebridge/internal/admin/rest"
 	"github.com/pagebridge/pagebridge/internal/config"
-	"github.com/pagebridge/pagebridge/internal/httpd"
+	"github.com/pagebridge/pagebridge/internal/platform/httpd"
 )
 
 // readyWait bounds the question to NATS behind /readyz.

@@ -16,7 +16,7 @@ import (
 	"golang.org/x/text/encoding/unicode"
 
 	"github.com/pagebridge/pagebridge/bus"
-	"github.com/pagebridge/pagebridge/internal/config/certtest"
+	"github.com/pagebridge/pagebridge/internal/testing/certtest"
 	"github.com/pagebridge/pagebridge/translate"
 )
 

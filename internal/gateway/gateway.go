@@ -18,15 +18,15 @@ import (
 	"github.com/pagebridge/pagebridge/bus"
 	"github.com/pagebridge/pagebridge/internal/admin"
 	"github.com/pagebridge/pagebridge/internal/admin/index"
-	"github.com/pagebridge/pagebridge/internal/collect"
 	"github.com/pagebridge/pagebridge/internal/config"
-	"github.com/pagebridge/pagebridge/internal/dispatch"
-	"github.com/pagebridge/pagebridge/internal/httpd"
-	"github.com/pagebridge/pagebridge/internal/intake"
-	"github.com/pagebridge/pagebridge/internal/lease"
-	"github.com/pagebridge/pagebridge/internal/metrics"
-	"github.com/pagebridge/pagebridge/internal/natsd"
-	"github.com/pagebridge/pagebridge/internal/setup"
+	"github.com/pagebridge/pagebridge/internal/engine/collect"
+	"github.com/pagebridge/pagebridge/internal/engine/dispatch"
+	"github.com/pagebridge/pagebridge/internal/engine/intake"
+	"github.com/pagebridge/pagebridge/internal/engine/lease"
+	"github.com/pagebridge/pagebridge/internal/engine/setup"
+	"github.com/pagebridge/pagebridge/internal/platform/httpd"
+	"github.com/pagebridge/pagebridge/internal/platform/metrics"
+	"github.com/pagebridge/pagebridge/internal/platform/natsd"
 )
 
 // Gateway is a running gateway.

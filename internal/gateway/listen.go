@@ -11,10 +11,10 @@ import (
 
 	"github.com/pagebridge/pagebridge/bus"
 	"github.com/pagebridge/pagebridge/internal/config"
-	"github.com/pagebridge/pagebridge/internal/httpd"
-	"github.com/pagebridge/pagebridge/internal/papserver"
-	"github.com/pagebridge/pagebridge/internal/setup"
-	"github.com/pagebridge/pagebridge/internal/wctpserver"
+	"github.com/pagebridge/pagebridge/internal/engine/setup"
+	"github.com/pagebridge/pagebridge/internal/platform/httpd"
+	papside "github.com/pagebridge/pagebridge/internal/protocol/pap"
+	wctpside "github.com/pagebridge/pagebridge/internal/protocol/wctp"
 )
 
 // URL returns where the gateway listens for PAP and WCTP, without a path.
@@ -77,8 +77,8 @@ func (g *Gateway) routes() http.Handler {
 			return setup.Endpoint(r.URL.Path) == protocol
 		}).Methods(http.MethodPost).Handler(handler)
 	}
-	post(bus.PAP, &papserver.Server{Intake: g.intake, Bodies: bodies, Metrics: g.metrics, Log: g.log})
-	post(bus.WCTP, &wctpserver.Server{Intake: g.intake, Dispatcher: g.dispatcher, Bodies: bodies, Metrics: g.metrics, Log: g.log})
+	post(bus.PAP, &papside.Server{Intake: g.intake, Bodies: bodies, Metrics: g.metrics, Log: g.log})
+	post(bus.WCTP, &wctpside.Server{Intake: g.intake, Dispatcher: g.dispatcher, Bodies: bodies, Metrics: g.metrics, Log: g.log})
 
 	router.NotFoundHandler = explain(http.StatusNotFound)
 	router.MethodNotAllowedHandler = explain(http.StatusMethodNotAllowed)

@@ -5,7 +5,7 @@ import (
 	"reflect"
 
 	"github.com/pagebridge/pagebridge/internal/config"
-	"github.com/pagebridge/pagebridge/internal/setup"
+	"github.com/pagebridge/pagebridge/internal/engine/setup"
 )
 
 // Reload puts a new configuration in force. Requests and attempts that are under

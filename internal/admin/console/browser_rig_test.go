@@ -15,7 +15,7 @@ import (
 	"github.com/chromedp/cdproto/emulation"
 	"github.com/chromedp/chromedp"
 
-	gt "github.com/pagebridge/pagebridge/internal/gatewaytest"
+	gt "github.com/pagebridge/pagebridge/internal/testing/gatewaytest"
 )
 
 var screenshots = flag.String("screenshots", "", "a `directory` to save pictures of the pages in")

@@ -11,9 +11,9 @@ import (
 	"github.com/chromedp/chromedp"
 
 	"github.com/pagebridge/pagebridge/bus"
-	gt "github.com/pagebridge/pagebridge/internal/gatewaytest"
-	"github.com/pagebridge/pagebridge/internal/httpd"
-	"github.com/pagebridge/pagebridge/internal/sim/carrier"
+	"github.com/pagebridge/pagebridge/internal/platform/httpd"
+	gt "github.com/pagebridge/pagebridge/internal/testing/gatewaytest"
+	"github.com/pagebridge/pagebridge/internal/tool/sim/carrier"
 	"github.com/pagebridge/pagebridge/pap"
 	"github.com/pagebridge/pagebridge/wctp"
 )

@@ -17,7 +17,7 @@ import (
 	"github.com/pagebridge/pagebridge/internal/admin/api"
 	"github.com/pagebridge/pagebridge/internal/admin/desk"
 	"github.com/pagebridge/pagebridge/internal/admin/guard"
-	"github.com/pagebridge/pagebridge/internal/httpd"
+	"github.com/pagebridge/pagebridge/internal/platform/httpd"
 )
 
 // maxForm is far more than any of the console's forms holds.

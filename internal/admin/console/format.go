@@ -8,7 +8,7 @@ import (
 
 	"github.com/pagebridge/pagebridge/bus"
 	"github.com/pagebridge/pagebridge/internal/admin/api"
-	"github.com/pagebridge/pagebridge/internal/terminal"
+	"github.com/pagebridge/pagebridge/internal/tool/terminal"
 )
 
 var functions = template.FuncMap{

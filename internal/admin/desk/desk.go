@@ -23,9 +23,9 @@ import (
 	"github.com/pagebridge/pagebridge/bus"
 	"github.com/pagebridge/pagebridge/internal/admin/api"
 	"github.com/pagebridge/pagebridge/internal/admin/index"
-	"github.com/pagebridge/pagebridge/internal/dispatch"
-	"github.com/pagebridge/pagebridge/internal/intake"
-	"github.com/pagebridge/pagebridge/internal/setup"
+	"github.com/pagebridge/pagebridge/internal/engine/dispatch"
+	"github.com/pagebridge/pagebridge/internal/engine/intake"
+	"github.com/pagebridge/pagebridge/internal/engine/setup"
 )
 
 // parallel is the number of questions that one request has with NATS at once.

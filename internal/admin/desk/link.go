@@ -7,7 +7,7 @@ import (
 
 	"github.com/pagebridge/pagebridge/bus"
 	"github.com/pagebridge/pagebridge/internal/admin/api"
-	"github.com/pagebridge/pagebridge/internal/dispatch"
+	"github.com/pagebridge/pagebridge/internal/engine/dispatch"
 )
 
 // Links returns the configured links, in their order.

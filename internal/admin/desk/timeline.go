@@ -5,7 +5,7 @@ import (
 
 	"github.com/pagebridge/pagebridge/bus"
 	"github.com/pagebridge/pagebridge/internal/admin/api"
-	"github.com/pagebridge/pagebridge/internal/intake"
+	"github.com/pagebridge/pagebridge/internal/engine/intake"
 )
 
 // Message returns a message, with timelines from the given recipient on.

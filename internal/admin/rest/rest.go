@@ -17,7 +17,7 @@ import (
 
 	"github.com/pagebridge/pagebridge/internal/admin/api"
 	"github.com/pagebridge/pagebridge/internal/admin/desk"
-	"github.com/pagebridge/pagebridge/internal/httpd"
+	"github.com/pagebridge/pagebridge/internal/platform/httpd"
 )
 
 // maxBody is enough to name every recipient of the largest message.

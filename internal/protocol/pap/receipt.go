@@ -1,0 +1,37 @@
+package pap
+
+import (
+	"context"
+	"errors"
+
+	"github.com/pagebridge/pagebridge/pap"
+)
+
+// notification returns the request as a link's result notification, if it is one.
+// It needs no account: the push-id that it names is its proof.
+func (q *request) notification() (*pap.ResultNotification, bool) {
+	if q.doc == nil {
+		return nil, false
+	}
+	n, ok := q.doc.Operation.(*pap.ResultNotification)
+	return n, ok
+}
+
+// isNotification reports whether a request that could not be read was a result
+// notification. Its sender has no password, and is owed the real cause.
+func isNotification(readErr error) bool {
+	e, ok := errors.AsType[*pap.Error](readErr)
+	return ok && e.Operation == new(pap.ResultNotification).Name()
+}
+
+// receipt answers a resultnotification-message (9.6).
+func (q *request) receipt(ctx context.Context, n *pap.ResultNotification) *pap.Document {
+	link, err := q.Intake.PAPReceipt(ctx, n)
+	if err != nil {
+		return q.fail(err)
+	}
+	for _, d := range q.doc.Deviations {
+		q.Metrics.Forgave(link, "", d.Kind)
+	}
+	return q.doc.Reply(&pap.ResultNotificationResponse{PushID: n.PushID, Code: pap.CodeOK, Address: n.Address})
+}

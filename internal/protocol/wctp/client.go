@@ -1,0 +1,39 @@
+package wctp
+
+import (
+	"context"
+	"strings"
+
+	"github.com/pagebridge/pagebridge/bus"
+	"github.com/pagebridge/pagebridge/translate"
+	"github.com/pagebridge/pagebridge/wctp"
+)
+
+// clientQuery gives a transient client its message's whole history (9.3). It
+// carries no password: the tracking number is the secret.
+func (q *request) clientQuery(ctx context.Context, query *wctp.ClientQuery) *wctp.Document {
+	store := q.Intake.Store
+	m, err := store.Message(ctx, bus.ID(query.TrackingNumber))
+	if err != nil {
+		return q.fail(err)
+	}
+	account := q.setup.Account(m.Account)
+	matches := m.Sender.Transient && strings.EqualFold(m.Sender.Address, query.SenderID) &&
+		strings.EqualFold(m.Recipients[0].Address, query.RecipientID)
+	if !matches || account == nil || q.credentials.Username != "" && q.setup.Guard.Account(q.credentials) != account {
+		return q.fail(bus.ErrNotFound)
+	}
+	if refusal := q.admit(account); refusal != nil {
+		return refusal
+	}
+
+	deliveries, err := q.Intake.Status(ctx, m, []int{0})
+	if err != nil {
+		return q.fail(err)
+	}
+	history, err := store.History(ctx, deliveries[0])
+	if err != nil {
+		return q.fail(err)
+	}
+	return q.doc.Answer(&wctp.ClientQueryResponse{MinNextPollInterval: account.PollInterval, Messages: translate.ClientMessages(m, history)})
+}

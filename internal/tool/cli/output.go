@@ -1,0 +1,85 @@
+package cli
+
+import (
+	"encoding/json"
+	"fmt"
+	"io"
+	"strings"
+	"text/tabwriter"
+	"time"
+	"unicode"
+	"unicode/utf16"
+
+	"github.com/spf13/cobra"
+
+	"github.com/pagebridge/pagebridge/internal/tool/terminal"
+)
+
+// printer returns what prints a command's result: with text, or under --json as
+// the API has it.
+func printer[T any](cmd *cobra.Command, text func(*table, T)) func(T) error {
+	asJSON := cmd.Flags().Bool("json", false, "print the API's JSON")
+	return func(result T) error {
+		if *asJSON {
+			return printJSON(cmd.OutOrStdout(), result)
+		}
+		var out strings.Builder
+		t := &table{tabwriter.NewWriter(&out, 0, 0, 2, ' ', 0)}
+		text(t, result)
+		_ = t.cells.Flush() // a Builder cannot fail
+		for line := range strings.Lines(out.String()) {
+			if _, err := fmt.Fprintln(cmd.OutOrStdout(), strings.TrimRight(line, " \n")); err != nil {
+				return err
+			}
+		}
+		return nil
+	}
+}
+
+// printJSON also escapes the invisible characters that JSON allows, and that a
+// terminal may obey.
+func printJSON[T any](w io.Writer, value T) error {
+	var plain, safe strings.Builder
+	encoder := json.NewEncoder(&plain)
+	encoder.SetEscapeHTML(false)
+	encoder.SetIndent("", "  ")
+	if err := encoder.Encode(value); err != nil {
+		return err
+	}
+	for _, r := range plain.String() {
+		if r == '\n' || unicode.IsGraphic(r) {
+			safe.WriteRune(r)
+			continue
+		}
+		for _, unit := range utf16.AppendRune(nil, r) {
+			fmt.Fprintf(&safe, `\u%04x`, unit)
+		}
+	}
+	_, err := io.WriteString(w, safe.String())
+	return err
+}
+
+// table lines up columns, whose cells it makes safe for a terminal.
+type table struct{ cells *tabwriter.Writer }
+
+func (t *table) row(cells ...string) {
+	for i := range cells {
+		cells[i] = terminal.Line(cells[i])
+	}
+	fmt.Fprintln(t.cells, strings.Join(cells, "\t"))
+}
+
+// field adds a named value, if there is one.
+func (t *table) field(name, value string) {
+	if value != "" {
+		t.row(name, value)
+	}
+}
+
+// stamp gives a time in UTC, or "" for the zero time.
+func stamp(t time.Time) string {
+	if t.IsZero() {
+		return ""
+	}
+	return t.UTC().Format(time.RFC3339)
+}
