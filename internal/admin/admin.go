@@ -20,9 +20,9 @@ import (
 
 	"github.com/pagebridge/pagebridge/bus"
 	"github.com/pagebridge/pagebridge/internal/admin/console"
-	"github.com/pagebridge/pagebridge/internal/admin/desk"
 	"github.com/pagebridge/pagebridge/internal/admin/guard"
 	"github.com/pagebridge/pagebridge/internal/admin/rest"
+	"github.com/pagebridge/pagebridge/internal/admin/service"
 	"github.com/pagebridge/pagebridge/internal/config"
 	"github.com/pagebridge/pagebridge/internal/platform/httpd"
 )
@@ -64,8 +64,8 @@ func New(token func() config.Secret, metrics prometheus.Gatherer) *Server {
 }
 
 // Open says that the gateway has read its open work, and takes requests.
-func (s *Server) Open(k *desk.Desk) {
-	s.open.Store(&faces{store: k.Store, api: rest.New(k), console: console.New(k, guard.Guard{Token: s.token})})
+func (s *Server) Open(svc *service.Service) {
+	s.open.Store(&faces{store: svc.Store, api: rest.New(svc), console: console.New(svc, guard.Guard{Token: s.token})})
 }
 
 // Close says that the gateway is stopping.

@@ -7,8 +7,8 @@ import (
 	"sync"
 
 	"github.com/pagebridge/pagebridge/internal/admin"
-	"github.com/pagebridge/pagebridge/internal/admin/desk"
 	"github.com/pagebridge/pagebridge/internal/admin/index"
+	"github.com/pagebridge/pagebridge/internal/admin/service"
 	"github.com/pagebridge/pagebridge/internal/config"
 )
 
@@ -40,7 +40,7 @@ func (g *Gateway) serveOperators(ctx context.Context, cfg *config.Config) error 
 	var indexer sync.WaitGroup
 	life, stop := context.WithCancel(context.WithoutCancel(ctx))
 	indexer.Go(func() { g.index.Run(life, g.store, cfg.Retention) })
-	g.admin.Open(&desk.Desk{Store: g.store, Setup: &g.setup, Intake: g.intake, Dispatcher: g.dispatcher, Index: g.index, Log: g.log})
+	g.admin.Open(&service.Service{Store: g.store, Setup: &g.setup, Intake: g.intake, Dispatcher: g.dispatcher, Index: g.index, Log: g.log})
 	g.undo = append(g.undo, func(context.Context) {
 		g.admin.Close()
 		stop()

@@ -15,8 +15,8 @@ import (
 	"time"
 
 	"github.com/pagebridge/pagebridge/internal/admin/api"
-	"github.com/pagebridge/pagebridge/internal/admin/desk"
 	"github.com/pagebridge/pagebridge/internal/admin/guard"
+	"github.com/pagebridge/pagebridge/internal/admin/service"
 	"github.com/pagebridge/pagebridge/internal/platform/httpd"
 )
 
@@ -27,8 +27,8 @@ const maxForm = 16 << 10
 var files embed.FS
 
 type console struct {
-	desk  *desk.Desk
-	guard guard.Guard
+	service *service.Service
+	guard   guard.Guard
 
 	overviewPage view[overview]
 	searchPage   view[search]
@@ -38,9 +38,9 @@ type console struct {
 }
 
 // New returns the handler of the console's pages.
-func New(k *desk.Desk, g guard.Guard) http.Handler {
+func New(svc *service.Service, g guard.Guard) http.Handler {
 	c := &console{
-		desk: k, guard: g,
+		service: svc, guard: g,
 		overviewPage: parse[overview]("overview"), searchPage: parse[search]("search"), messagePage: parse[message]("message"),
 		signInPage: parse[signIn]("signin"), errorPage: parse[*api.Error]("error"),
 	}
@@ -72,7 +72,7 @@ func (c *console) private(serve handler) http.Handler {
 		if !c.guard.Admits(r) {
 			c.askForToken(w, signIn{Next: returnTo(r)})
 		} else if err := serve(w, r); err != nil {
-			refusal := desk.Explain(err)
+			refusal := service.Explain(err)
 			c.errorPage.render(w, refusal.Status, c.frame(http.StatusText(refusal.Status), ""), refusal)
 		}
 	})

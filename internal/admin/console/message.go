@@ -32,7 +32,7 @@ func (c *console) act(w http.ResponseWriter, r *http.Request) error {
 		return err
 	}
 	do := map[string]func(context.Context, string, api.Selection) (*api.Results, error){
-		"cancel": c.desk.Cancel, "retry": c.desk.Retry, "renotify": c.desk.Renotify,
+		"cancel": c.service.Cancel, "retry": c.service.Retry, "renotify": c.service.Renotify,
 	}[r.PostFormValue("do")]
 	if do == nil {
 		return api.Errorf(http.StatusBadRequest, "the form names no action")
@@ -53,7 +53,7 @@ func (c *console) act(w http.ResponseWriter, r *http.Request) error {
 }
 
 func (c *console) show(w http.ResponseWriter, r *http.Request, from int, results []api.Result) error {
-	found, err := c.desk.Message(r.Context(), r.PathValue("id"), from)
+	found, err := c.service.Message(r.Context(), r.PathValue("id"), from)
 	if err != nil {
 		return err
 	}

@@ -30,20 +30,20 @@ type overview struct {
 
 func (c *console) overview(w http.ResponseWriter, r *http.Request) error {
 	ctx, f := r.Context(), c.frame("Overview", "overview")
-	links, err := c.desk.Links(ctx)
+	links, err := c.service.Links(ctx)
 	if err != nil {
 		return err
 	}
-	o := overview{Span: hour, Spans: spans, Links: links.Links, Full: c.desk.Full(ctx)}
+	o := overview{Span: hour, Spans: spans, Links: links.Links, Full: c.service.Full(ctx)}
 	if i := slices.IndexFunc(spans, func(s span) bool { return s.Name == r.URL.Query().Get("span") }); i >= 0 {
 		o.Span = spans[i]
 	}
 	start := o.Span.start(f.Now)
-	o.Chart = draw(o.Span, start, c.desk.Index.Traffic(start, o.Span.step, o.Span.bars))
-	if o.Failures, err = c.desk.Search(ctx, api.Query{State: api.StateFailed, Limit: latestFailures}); err != nil {
+	o.Chart = draw(o.Span, start, c.service.Index.Traffic(start, o.Span.step, o.Span.bars))
+	if o.Failures, err = c.service.Search(ctx, api.Query{State: api.StateFailed, Limit: latestFailures}); err != nil {
 		return err
 	}
-	if o.Latest, err = c.desk.Search(ctx, api.Query{Limit: latestMessages}); err != nil {
+	if o.Latest, err = c.service.Search(ctx, api.Query{Limit: latestMessages}); err != nil {
 		return err
 	}
 	for _, link := range o.Links {
@@ -65,7 +65,7 @@ func (o *overview) add(link api.Link) {
 
 func (c *console) pause(paused bool) handler {
 	return func(w http.ResponseWriter, r *http.Request) error {
-		if _, err := c.desk.Pause(r.Context(), r.PostFormValue("link"), paused); err != nil {
+		if _, err := c.service.Pause(r.Context(), r.PostFormValue("link"), paused); err != nil {
 			return err
 		}
 		http.Redirect(w, r, "/", http.StatusSeeOther)

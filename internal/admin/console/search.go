@@ -34,11 +34,11 @@ func (c *console) search(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
-	page, err := c.desk.Search(r.Context(), q)
+	page, err := c.service.Search(r.Context(), q)
 	if err != nil {
 		return err
 	}
-	accounts, links := c.desk.Names()
+	accounts, links := c.service.Names()
 	s := search{
 		Query: q, Page: page, State: newMenu("state", "State", q.State, api.States()),
 		Account: newMenu("account", "Account", q.Account, accounts), Link: newMenu("link", "Link", q.Link, links),
@@ -57,11 +57,11 @@ func (c *console) search(w http.ResponseWriter, r *http.Request) error {
 // find takes what was typed as a recipient or as an id, whichever finds something.
 func (c *console) find(w http.ResponseWriter, r *http.Request) error {
 	text := strings.TrimSpace(r.URL.Query().Get("q"))
-	byID, err := c.desk.Search(r.Context(), api.Query{ID: text, Limit: 1})
+	byID, err := c.service.Search(r.Context(), api.Query{ID: text, Limit: 1})
 	if err != nil {
 		return err
 	}
-	byRecipient, err := c.desk.Search(r.Context(), api.Query{Recipient: text, Limit: 1})
+	byRecipient, err := c.service.Search(r.Context(), api.Query{Recipient: text, Limit: 1})
 	if err != nil {
 		return err
 	}

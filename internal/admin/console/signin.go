@@ -34,7 +34,7 @@ func (c *console) signIn(w http.ResponseWriter, r *http.Request) {
 		next = "/"
 	}
 	if !c.guard.SignIn(w, r, r.PostFormValue("token")) && !c.guard.Admits(r) {
-		c.desk.Log.Warn("a wrong admin token was given to the console", "from", r.RemoteAddr)
+		c.service.Log.Warn("a wrong admin token was given to the console", "from", r.RemoteAddr)
 		c.askForToken(w, signIn{Next: next, Wrong: true})
 		return
 	}

@@ -16,7 +16,7 @@ import (
 	"reflect"
 
 	"github.com/pagebridge/pagebridge/internal/admin/api"
-	"github.com/pagebridge/pagebridge/internal/admin/desk"
+	"github.com/pagebridge/pagebridge/internal/admin/service"
 	"github.com/pagebridge/pagebridge/internal/platform/httpd"
 )
 
@@ -30,7 +30,7 @@ type route struct {
 	handler      http.HandlerFunc
 }
 
-func routes(k *desk.Desk) []route {
+func routes(svc *service.Service) []route {
 	return []route{
 		{method: http.MethodGet, path: "/openapi.yaml", handler: func(w http.ResponseWriter, _ *http.Request) {
 			httpd.Reply(w, http.StatusOK, "application/yaml", api.OpenAPI)
@@ -40,34 +40,34 @@ func routes(k *desk.Desk) []route {
 			if err != nil {
 				return nil, err
 			}
-			return k.Search(r.Context(), q)
+			return svc.Search(r.Context(), q)
 		}),
 		operation(http.MethodGet, "/messages/{id}", func(r *http.Request) (*api.Message, error) {
 			from, err := api.ParseFrom(r.URL.RawQuery)
 			if err != nil {
 				return nil, err
 			}
-			return k.Message(r.Context(), r.PathValue("id"), from)
+			return svc.Message(r.Context(), r.PathValue("id"), from)
 		}),
-		action("/messages/{id}/cancel", k.Cancel),
-		action("/messages/{id}/retry", k.Retry),
-		action("/messages/{id}/renotify", k.Renotify),
+		action("/messages/{id}/cancel", svc.Cancel),
+		action("/messages/{id}/retry", svc.Retry),
+		action("/messages/{id}/renotify", svc.Renotify),
 		operation(http.MethodGet, "/links", func(r *http.Request) (*api.Links, error) {
-			return k.Links(r.Context())
+			return svc.Links(r.Context())
 		}),
 		operation(http.MethodPost, "/links/{name}/pause", func(r *http.Request) (*api.Link, error) {
-			return k.Pause(r.Context(), r.PathValue("name"), true)
+			return svc.Pause(r.Context(), r.PathValue("name"), true)
 		}),
 		operation(http.MethodPost, "/links/{name}/resume", func(r *http.Request) (*api.Link, error) {
-			return k.Pause(r.Context(), r.PathValue("name"), false)
+			return svc.Pause(r.Context(), r.PathValue("name"), false)
 		}),
 	}
 }
 
 // New returns the handler for every path under [api.Prefix].
-func New(k *desk.Desk) http.Handler {
+func New(svc *service.Service) http.Handler {
 	mux := http.NewServeMux()
-	for _, route := range routes(k) {
+	for _, route := range routes(svc) {
 		mux.Handle(route.method+" "+api.Prefix+route.path, route.handler)
 		mux.HandleFunc(api.Prefix+route.path, func(w http.ResponseWriter, _ *http.Request) {
 			w.Header().Set("Allow", route.method)
@@ -89,7 +89,7 @@ func operation[T any](method, path string, do func(*http.Request) (*T, error)) r
 	return route{method, path, reflect.TypeFor[T](), func(w http.ResponseWriter, r *http.Request) {
 		result, err := do(r)
 		if err != nil {
-			refusal := desk.Explain(err)
+			refusal := service.Explain(err)
 			reply(w, refusal.Status, refusal)
 			return
 		}

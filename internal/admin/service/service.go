@@ -1,7 +1,7 @@
-// Package desk is what an operator can see and do. The API and the console are
+// Package service is what an operator can see and do. The API and the console are
 // two faces of it, so they cannot differ in what they hide or allow.
 //
-// Nothing leaves the desk but counts and the types of package api, filled in field
+// Nothing leaves the service but counts and the types of package api, filled in field
 // by field. They hold no secret, and without show_text no page, no reply and none
 // of a peer's own words, which may quote either.
 //
@@ -10,7 +10,7 @@
 // An [*api.Error] says what is wrong with a request, and nothing was changed.
 // Any other error comes from the store: an action may have been taken for some
 // recipients, and is safe to repeat.
-package desk
+package service
 
 import (
 	"context"
@@ -31,8 +31,8 @@ import (
 // parallel is the number of questions that one request has with NATS at once.
 const parallel = 4
 
-// Desk is the operators' side of one gateway.
-type Desk struct {
+// Service is the operators' side of one gateway.
+type Service struct {
 	Store      *bus.Store
 	Setup      *setup.Current
 	Intake     *intake.Intake
@@ -82,4 +82,6 @@ func checkRecipient(m *bus.Message, i int) error {
 }
 
 // Full reports whether the store refuses new messages for want of room.
-func (k *Desk) Full(ctx context.Context) bool { return errors.Is(k.Store.Room(ctx), bus.ErrFull) }
+func (svc *Service) Full(ctx context.Context) bool {
+	return errors.Is(svc.Store.Room(ctx), bus.ErrFull)
+}

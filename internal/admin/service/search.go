@@ -1,4 +1,4 @@
-package desk
+package service
 
 import (
 	"cmp"
@@ -19,23 +19,23 @@ import (
 )
 
 // Search returns one page of the deliveries that match, newest first.
-func (k *Desk) Search(ctx context.Context, q api.Query) (*api.Page, error) {
-	page := &api.Page{Deliveries: []api.Delivery{}, Incomplete: !k.Index.Complete()}
-	query, err := k.compile(ctx, q)
+func (svc *Service) Search(ctx context.Context, q api.Query) (*api.Page, error) {
+	page := &api.Page{Deliveries: []api.Delivery{}, Incomplete: !svc.Index.Complete()}
+	query, err := svc.compile(ctx, q)
 	if err != nil {
 		return nil, err
 	}
 	limit := cmp.Or(q.Limit, api.DefaultLimit)
 	for more := true; more; {
 		var hits []index.Hit
-		hits, more = take(k.Index.Search(query), limit-len(page.Deliveries))
+		hits, more = take(svc.Index.Search(query), limit-len(page.Deliveries))
 		if len(hits) == 0 {
 			if more {
 				page.Next = cursor(query.Before)
 			}
 			break
 		}
-		found, err := each(ctx, hits, k.load)
+		found, err := each(ctx, hits, svc.load)
 		if err != nil {
 			return nil, err
 		}
@@ -57,23 +57,23 @@ func take(hits iter.Seq[index.Hit], n int) (first []index.Hit, more bool) {
 }
 
 // load reads a hit from the store. It returns nothing for one that is gone.
-func (k *Desk) load(ctx context.Context, hit index.Hit) ([]api.Delivery, error) {
-	m, d, err := k.Store.At(ctx, hit.Seq, hit.Recipient)
+func (svc *Service) load(ctx context.Context, hit index.Hit) ([]api.Delivery, error) {
+	m, d, err := svc.Store.At(ctx, hit.Seq, hit.Recipient)
 	if errors.Is(err, bus.ErrNotFound) || err == nil && m.Seq != hit.Message {
-		if err == nil || k.Store.Gone(ctx, hit.Message) {
-			k.Index.Forget(hit.Place)
+		if err == nil || svc.Store.Gone(ctx, hit.Message) {
+			svc.Index.Forget(hit.Place)
 		}
 		return nil, nil
 	}
 	if err != nil {
 		return nil, err
 	}
-	return []api.Delivery{k.view().delivery(m, &d)}, nil
+	return []api.Delivery{svc.view().delivery(m, &d)}, nil
 }
 
 func cursor(p index.Place) string { return fmt.Sprintf("%d-%d", p.Message, p.Recipient) }
 
-func (k *Desk) compile(ctx context.Context, q api.Query) (query index.Query, err error) {
+func (svc *Service) compile(ctx context.Context, q api.Query) (query index.Query, err error) {
 	query = index.Query{ID: q.ID, Reference: q.Reference, Account: q.Account, Link: q.Link, Recipient: recipientMatcher(q.Recipient)}
 	switch q.State {
 	case api.StateFailed:
@@ -90,7 +90,7 @@ func (k *Desk) compile(ctx context.Context, q api.Query) (query index.Query, err
 		}
 	}
 	if text := cmp.Or(q.ID, q.Reference); text != "" {
-		query.Also, err = k.resolve(ctx, text, q.Account)
+		query.Also, err = svc.resolve(ctx, text, q.Account)
 	}
 	return query, err
 }
@@ -115,7 +115,7 @@ var numberMarks = strings.NewReplacer("+", "", "-", "", ".", "", "(", "", ")", "
 // resolve asks the store itself for what an id names: a message, a ticket, or
 // the push-id of an account. The index learns them, so that they are found even
 // while it is incomplete.
-func (k *Desk) resolve(ctx context.Context, text, account string) (map[index.Place]bool, error) {
+func (svc *Service) resolve(ctx context.Context, text, account string) (map[index.Place]bool, error) {
 	type candidate struct {
 		id         bus.ID
 		recipients []int // nil for all
@@ -124,38 +124,38 @@ func (k *Desk) resolve(ctx context.Context, text, account string) (map[index.Pla
 	if id, ok := bus.ParseID(text); ok {
 		candidates = append(candidates, candidate{id: id})
 	}
-	if ticket, ok := k.Store.Redeem(text); ok {
+	if ticket, ok := svc.Store.Redeem(text); ok {
 		candidates = append(candidates, candidate{ticket.Message, []int{ticket.Recipient}})
 	}
-	for _, a := range k.Setup.Load().Accounts {
+	for _, a := range svc.Setup.Load().Accounts {
 		if account == "" || account == a.Name {
-			candidates = append(candidates, candidate{id: k.Store.DeriveID(a.Name, bus.PAP, text)})
+			candidates = append(candidates, candidate{id: svc.Store.DeriveID(a.Name, bus.PAP, text)})
 		}
 	}
 
 	found, err := each(ctx, candidates, func(ctx context.Context, c candidate) ([]bus.Delivery, error) {
-		m, err := k.Store.Message(ctx, c.id)
+		m, err := svc.Store.Message(ctx, c.id)
 		if err != nil {
 			return nil, unlessNotFound(err)
 		}
 		if c.recipients == nil {
 			c.recipients = intake.All(m)
 		}
-		deliveries, err := k.deliveries(ctx, m, c.recipients)
+		deliveries, err := svc.deliveries(ctx, m, c.recipients)
 		return deliveries, unlessNotFound(err)
 	})
 	places := map[index.Place]bool{}
 	for _, d := range slices.Concat(found...) {
-		k.Index.Learn(&d)
+		svc.Index.Learn(&d)
 		places[index.Place{Message: d.MessageSeq, Recipient: d.Recipient}] = true
 	}
 	return places, err
 }
 
 // deliveries reads the present state of some recipients of m.
-func (k *Desk) deliveries(ctx context.Context, m *bus.Message, recipients []int) ([]bus.Delivery, error) {
+func (svc *Service) deliveries(ctx context.Context, m *bus.Message, recipients []int) ([]bus.Delivery, error) {
 	return each(ctx, recipients, func(ctx context.Context, i int) (bus.Delivery, error) {
-		return k.Store.Delivery(ctx, m, i)
+		return svc.Store.Delivery(ctx, m, i)
 	})
 }
 
@@ -167,8 +167,8 @@ func unlessNotFound(err error) error {
 }
 
 // Names returns the configured accounts and links, by which one can search.
-func (k *Desk) Names() (accounts, links []string) {
-	cfg := k.Setup.Load().Config
+func (svc *Service) Names() (accounts, links []string) {
+	cfg := svc.Setup.Load().Config
 	for i := range cfg.Accounts {
 		accounts = append(accounts, cfg.Accounts[i].Name)
 	}

@@ -1,4 +1,4 @@
-package desk
+package service
 
 import (
 	"context"
@@ -17,20 +17,20 @@ import (
 const operator = "an operator"
 
 // Cancel cancels a message where that is still possible.
-func (k *Desk) Cancel(ctx context.Context, id string, s api.Selection) (*api.Results, error) {
-	m, recipients, err := k.selected(ctx, id, s)
+func (svc *Service) Cancel(ctx context.Context, id string, s api.Selection) (*api.Results, error) {
+	m, recipients, err := svc.selected(ctx, id, s)
 	if err != nil {
 		return nil, err
 	}
 	if m.Kind == bus.KindInbound {
 		return nil, api.Errorf(http.StatusConflict, "a message from a device cannot be cancelled")
 	}
-	k.Log.Info("an operator cancels", "id", m.ID, "recipients", len(recipients))
-	cancellations, err := k.Intake.Cancel(ctx, m, recipients, bus.Cancel{By: operator})
+	svc.Log.Info("an operator cancels", "id", m.ID, "recipients", len(recipients))
+	cancellations, err := svc.Intake.Cancel(ctx, m, recipients, bus.Cancel{By: operator})
 	if err != nil {
 		return nil, err
 	}
-	results, v := &api.Results{}, k.view()
+	results, v := &api.Results{}, svc.view()
 	for _, c := range cancellations {
 		summary := v.describe(m, c.Delivery) // c.Reason may hold the link's own words
 		switch {
@@ -45,20 +45,20 @@ func (k *Desk) Cancel(ctx context.Context, id string, s api.Selection) (*api.Res
 }
 
 // Retry sends a message again, once, to recipients for whom it failed.
-func (k *Desk) Retry(ctx context.Context, id string, s api.Selection) (*api.Results, error) {
-	return k.act(ctx, id, s, retryBar, func(ctx context.Context, m *bus.Message, d bus.Delivery) (api.Result, error) {
+func (svc *Service) Retry(ctx context.Context, id string, s api.Selection) (*api.Results, error) {
+	return svc.act(ctx, id, s, retryBar, func(ctx context.Context, m *bus.Message, d bus.Delivery) (api.Result, error) {
 		r := result(&d, true, "Accepted as a new message")
-		err := k.Intake.Resend(ctx, m, d.Recipient)
+		err := svc.Intake.Resend(ctx, m, d.Recipient)
 		if refusal, ok := errors.AsType[*translate.Refusal](err); ok {
 			return result(&d, false, refusal.Text), nil
 		}
-		r.RetriedAs = k.Intake.ResendID(m, d.Recipient)
+		r.RetriedAs = svc.Intake.ResendID(m, d.Recipient)
 		if errors.Is(err, bus.ErrDuplicate) {
 			r.Done, r.Summary = false, "It has been sent again already"
 			return r, nil
 		}
 		if err == nil {
-			k.Log.Info("an operator sent a message again", "id", m.ID, "to", d.To, "new_id", r.RetriedAs)
+			svc.Log.Info("an operator sent a message again", "id", m.ID, "to", d.To, "new_id", r.RetriedAs)
 		}
 		return r, err
 	})
@@ -81,11 +81,11 @@ func retryBar(m *bus.Message, d *bus.Delivery) string {
 }
 
 // Renotify makes the notifications that were given up due again.
-func (k *Desk) Renotify(ctx context.Context, id string, s api.Selection) (*api.Results, error) {
-	return k.act(ctx, id, s, renotifyBar, func(ctx context.Context, m *bus.Message, d bus.Delivery) (api.Result, error) {
-		_, _, err := k.Store.Update(ctx, m, d, bus.Renotify{By: operator})
+func (svc *Service) Renotify(ctx context.Context, id string, s api.Selection) (*api.Results, error) {
+	return svc.act(ctx, id, s, renotifyBar, func(ctx context.Context, m *bus.Message, d bus.Delivery) (api.Result, error) {
+		_, _, err := svc.Store.Update(ctx, m, d, bus.Renotify{By: operator})
 		if err == nil {
-			k.Log.Info("an operator made notifications due again", "id", m.ID, "to", d.To)
+			svc.Log.Info("an operator made notifications due again", "id", m.ID, "to", d.To)
 		}
 		return result(&d, true, "Its notifications are due again"), err
 	})
@@ -100,16 +100,16 @@ func renotifyBar(_ *bus.Message, d *bus.Delivery) string {
 
 // act runs an action for the selected recipients that nothing bars. It tells of
 // the others only if they were named, or if there is nobody else.
-func (k *Desk) act(
+func (svc *Service) act(
 	ctx context.Context, id string, s api.Selection,
 	bar func(*bus.Message, *bus.Delivery) string,
 	do func(context.Context, *bus.Message, bus.Delivery) (api.Result, error),
 ) (*api.Results, error) {
-	m, recipients, err := k.selected(ctx, id, s)
+	m, recipients, err := svc.selected(ctx, id, s)
 	if err != nil {
 		return nil, err
 	}
-	deliveries, err := k.deliveries(ctx, m, recipients)
+	deliveries, err := svc.deliveries(ctx, m, recipients)
 	if err != nil {
 		return nil, err
 	}
@@ -131,8 +131,8 @@ func (k *Desk) act(
 }
 
 // selected returns a message and the recipients that are meant, each once.
-func (k *Desk) selected(ctx context.Context, id string, s api.Selection) (*bus.Message, []int, error) {
-	m, err := k.Store.Message(ctx, bus.ID(id))
+func (svc *Service) selected(ctx context.Context, id string, s api.Selection) (*bus.Message, []int, error) {
+	m, err := svc.Store.Message(ctx, bus.ID(id))
 	if err != nil {
 		return nil, nil, err
 	}

@@ -1,4 +1,4 @@
-package desk
+package service
 
 import (
 	"context"
@@ -9,22 +9,22 @@ import (
 )
 
 // Message returns a message, with timelines from the given recipient on.
-func (k *Desk) Message(ctx context.Context, id string, from int) (*api.Message, error) {
-	m, err := k.Store.Message(ctx, bus.ID(id))
+func (svc *Service) Message(ctx context.Context, id string, from int) (*api.Message, error) {
+	m, err := svc.Store.Message(ctx, bus.ID(id))
 	if err != nil {
 		return nil, err
 	}
 	if err := checkRecipient(m, from); err != nil {
 		return nil, err
 	}
-	v := k.view()
+	v := svc.view()
 	message, end := v.message(m), len(m.Recipients)
 	if from+api.TimelinesPerPage < end {
 		end = from + api.TimelinesPerPage
 		message.NextRecipient = end
 	}
 	message.Timelines, err = each(ctx, intake.All(m)[from:end], func(ctx context.Context, i int) (api.Timeline, error) {
-		return k.timeline(ctx, v, m, i)
+		return svc.timeline(ctx, v, m, i)
 	})
 	if err != nil {
 		return nil, err
@@ -32,12 +32,12 @@ func (k *Desk) Message(ctx context.Context, id string, from int) (*api.Message, 
 	return message, nil
 }
 
-func (k *Desk) timeline(ctx context.Context, v view, m *bus.Message, i int) (api.Timeline, error) {
-	d, err := k.Store.Delivery(ctx, m, i)
+func (svc *Service) timeline(ctx context.Context, v view, m *bus.Message, i int) (api.Timeline, error) {
+	d, err := svc.Store.Delivery(ctx, m, i)
 	if err != nil {
 		return api.Timeline{}, err
 	}
-	history, err := k.Store.History(ctx, d)
+	history, err := svc.Store.History(ctx, d)
 	if err != nil {
 		return api.Timeline{}, err
 	}
@@ -57,7 +57,7 @@ func (k *Desk) timeline(ctx context.Context, v view, m *bus.Message, i int) (api
 		return t, nil
 	}
 
-	again, err := k.Store.Message(ctx, k.Intake.ResendID(m, i))
+	again, err := svc.Store.Message(ctx, svc.Intake.ResendID(m, i))
 	if t.CanRetry = err != nil; err == nil {
 		t.RetriedAs = again.ID
 	}

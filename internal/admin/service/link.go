@@ -1,4 +1,4 @@
-package desk
+package service
 
 import (
 	"context"
@@ -11,12 +11,12 @@ import (
 )
 
 // Links returns the configured links, in their order.
-func (k *Desk) Links(ctx context.Context) (*api.Links, error) {
-	healths, err := k.Dispatcher.Links(ctx)
+func (svc *Service) Links(ctx context.Context) (*api.Links, error) {
+	healths, err := svc.Dispatcher.Links(ctx)
 	if err != nil {
 		return nil, err
 	}
-	links, s, backlogs := &api.Links{Links: []api.Link{}}, k.Setup.Load(), k.Dispatcher.Backlogs()
+	links, s, backlogs := &api.Links{Links: []api.Link{}}, svc.Setup.Load(), svc.Dispatcher.Backlogs()
 	for _, h := range healths {
 		cfg := s.Link(h.Link)
 		if cfg == nil {
@@ -47,23 +47,23 @@ func addBacklog(link *api.Link, b dispatch.Backlog) {
 }
 
 // Pause stops the sending on a link, or lets it go on.
-func (k *Desk) Pause(ctx context.Context, name string, paused bool) (*api.Link, error) {
-	if _, err := k.link(ctx, name); err != nil {
+func (svc *Service) Pause(ctx context.Context, name string, paused bool) (*api.Link, error) {
+	if _, err := svc.link(ctx, name); err != nil {
 		return nil, err
 	}
-	if err := k.Dispatcher.Pause(ctx, name, paused); err != nil {
+	if err := svc.Dispatcher.Pause(ctx, name, paused); err != nil {
 		return nil, err
 	}
 	if paused {
-		k.Log.Warn("an operator paused a link", "link", name)
+		svc.Log.Warn("an operator paused a link", "link", name)
 	} else {
-		k.Log.Info("an operator resumed a link", "link", name)
+		svc.Log.Info("an operator resumed a link", "link", name)
 	}
-	return k.link(ctx, name)
+	return svc.link(ctx, name)
 }
 
-func (k *Desk) link(ctx context.Context, name string) (*api.Link, error) {
-	all, err := k.Links(ctx)
+func (svc *Service) link(ctx context.Context, name string) (*api.Link, error) {
+	all, err := svc.Links(ctx)
 	if err != nil {
 		return nil, err
 	}

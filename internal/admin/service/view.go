@@ -1,4 +1,4 @@
-package desk
+package service
 
 import (
 	"net/url"
@@ -13,7 +13,7 @@ type view struct {
 	issue    func(bus.Ticket) string
 }
 
-func (k *Desk) view() view { return view{k.Setup.Load().ShowText, k.Store.Issue} }
+func (svc *Service) view() view { return view{svc.Setup.Load().ShowText, svc.Store.Issue} }
 
 var priorities = map[bus.Priority]string{bus.Low: "low", bus.Normal: "normal", bus.High: "high"}
 
