@@ -45,7 +45,7 @@ func (f *Follower) Run(ctx context.Context) {
 	// Counted before each look at the log, so that no restart of NATS goes unchecked.
 	reconnects := f.reconnects()
 	if f.Position() > 0 {
-		if raw, err := f.store.after(ctx, f.Position()-1); err == nil && raw.Sequence == f.Position() {
+		if raw, err := f.store.after(ctx, f.Position()-1); err == nil && raw.Seq == f.Position() {
 			f.stamp = stampOf(raw.Data)
 		}
 	}
@@ -89,7 +89,7 @@ func stampOf(record []byte) time.Time {
 	return time.Time{}
 }
 
-func (f *Follower) reconnects() uint64 { return f.store.js.Conn().Stats().Reconnects }
+func (f *Follower) reconnects() uint64 { return f.store.server.Reconnects() }
 
 // rewound waits for NATS, and reports whether the last record read is gone for
 // another reason than retention.
@@ -97,10 +97,10 @@ func (f *Follower) rewound(ctx context.Context) bool {
 	for f.Position() > 0 && ctx.Err() == nil {
 		raw, err := f.store.after(ctx, f.Position()-1)
 		if err == nil {
-			return raw.Sequence == f.Position() && !f.stamp.IsZero() && !stampOf(raw.Data).Equal(f.stamp)
+			return raw.Seq == f.Position() && !f.stamp.IsZero() && !stampOf(raw.Data).Equal(f.stamp)
 		}
-		if info, infoErr := f.store.current(ctx); infoErr == nil && errors.Is(err, ErrNotFound) {
-			return info.State.LastSeq < f.Position()
+		if state, stateErr := f.store.current(ctx, ""); stateErr == nil && errors.Is(err, ErrNotFound) {
+			return state.LastSeq < f.Position()
 		}
 		time.Sleep(stallCheck / 10)
 	}
@@ -109,13 +109,13 @@ func (f *Follower) rewound(ctx context.Context) bool {
 
 // Sync returns once every event stored before the call has been handled.
 func (f *Follower) Sync(ctx context.Context) error {
-	info, err := f.store.info(ctx)
+	state, err := f.store.events.State(ctx, "")
 	if err != nil {
 		return err
 	}
 	ticker := time.NewTicker(catchUpCheck)
 	defer ticker.Stop()
-	for checked := f.Position(); checked < info.State.LastSeq; {
+	for checked := f.Position(); checked < state.LastSeq; {
 		select {
 		case <-ctx.Done():
 			return ctx.Err()
@@ -127,7 +127,7 @@ func (f *Follower) Sync(ctx context.Context) error {
 		}
 		// No progress: retention may have removed the rest.
 		next, err := f.store.after(ctx, checked)
-		if errors.Is(err, ErrNotFound) || err == nil && next.Sequence > info.State.LastSeq {
+		if errors.Is(err, ErrNotFound) || err == nil && next.Seq > state.LastSeq {
 			return nil
 		}
 		if err != nil {

@@ -3,21 +3,12 @@ package bus
 import (
 	"context"
 	"crypto/cipher"
-	"errors"
 	"fmt"
-	"net/http"
-	"strconv"
-	"time"
 
 	"github.com/nats-io/nats.go"
-	"github.com/nats-io/nats.go/jetstream"
+
+	"github.com/pagebridge/pagebridge/internal/platform/stream"
 )
-
-// requestTimeout bounds each exchange with NATS, so that a sender hears quickly
-// when the store is out of reach.
-const requestTimeout = 3 * time.Second
-
-const formatKey = "pagebridge.format"
 
 // StoreOptions configure a [Store].
 type StoreOptions struct {
@@ -42,11 +33,9 @@ type StoreOptions struct {
 // processes may share one, and each may use it from many goroutines. The
 // messages and events that pass through it are shared: do not change them.
 type Store struct {
-	js     jetstream.JetStream
-	events jetstream.Stream
-	state  jetstream.Stream // events again: Info changes how a handle reads
-	meta   jetstream.Stream
-	group  *groupWriter // nil without group commit
+	server stream.Server
+	events stream.Stream
+	meta   stream.Stream
 	space  space
 	recent recent
 	turns  turns
@@ -58,29 +47,27 @@ type Store struct {
 
 // Open creates the store's streams if they are missing, and opens them.
 func Open(ctx context.Context, nc *nats.Conn, opts StoreOptions) (*Store, error) {
-	js, err := jetstream.New(nc, jetstream.WithDefaultTimeout(requestTimeout))
+	server, err := stream.On(nc)
 	if err != nil {
 		return nil, err
 	}
-	s := &Store{js: js, space: space{limit: opts.MaxBytes, room: opts.Room}, wrote: opts.Written, sole: opts.Sole}
-	if opts.GroupCommit {
-		s.group = &groupWriter{js: js}
-	}
+	return OpenOn(ctx, server, opts)
+}
 
-	s.meta, err = openStream(ctx, js, jetstream.StreamConfig{
-		Name: metaStream, Subjects: []string{metaPrefix + ">"}, Replicas: max(1, opts.Replicas),
-		MaxMsgsPerSubject: 1,
+// OpenOn is like [Open], on something that stands in for NATS. It is there for
+// the gateway's own simulation; other programs have no use for it.
+func OpenOn(ctx context.Context, server stream.Server, opts StoreOptions) (*Store, error) {
+	s := &Store{server: server, space: space{limit: opts.MaxBytes, room: opts.Room}, wrote: opts.Written, sole: opts.Sole}
+	var err error
+	s.meta, err = server.Open(ctx, stream.Config{
+		Name: metaStream, Subjects: metaPrefix + ">", Replicas: opts.Replicas, LastOnly: true, Format: Format, CheckFormat: checkFormat,
 	})
 	if err != nil {
 		return nil, fmt.Errorf("stream %s: %w", metaStream, err)
 	}
-	s.events, err = openStream(ctx, js, jetstream.StreamConfig{
-		Name: Stream, Subjects: []string{allEvents}, Replicas: max(1, opts.Replicas),
-		Discard: jetstream.DiscardNew, AllowAtomicPublish: true,
+	s.events, err = server.Open(ctx, stream.Config{
+		Name: Stream, Subjects: allEvents, Replicas: opts.Replicas, GroupCommit: opts.GroupCommit, Format: Format, CheckFormat: checkFormat,
 	})
-	if err == nil {
-		s.state, err = js.Stream(ctx, Stream)
-	}
 	if err != nil {
 		return nil, fmt.Errorf("stream %s: %w", Stream, err)
 	}
@@ -90,56 +77,13 @@ func Open(ctx context.Context, nc *nats.Conn, opts StoreOptions) (*Store, error)
 	return s, nil
 }
 
-// openStream opens or creates a stream. Of an existing one it keeps whatever
-// an operator has set, as long as that cannot lose a message or hide a write.
-func openStream(ctx context.Context, js jetstream.JetStream, want jetstream.StreamConfig) (jetstream.Stream, error) {
-	stream, err := js.Stream(ctx, want.Name)
-	if errors.Is(err, jetstream.ErrStreamNotFound) {
-		want.Metadata = map[string]string{formatKey: strconv.Itoa(Format)}
-		return js.CreateStream(ctx, want)
+func checkFormat(format int) error {
+	if format > Format {
+		return fmt.Errorf("it has format %d, and this release reads up to %d: %w", format, Format, ErrNewerFormat)
 	}
-	if err != nil {
-		return nil, err
-	}
-
-	have := stream.CachedInfo().Config
-	format, err := strconv.Atoi(have.Metadata[formatKey])
-	switch {
-	case err != nil:
-		return nil, errors.New("it was not made by this gateway")
-	case format > Format:
-		return nil, fmt.Errorf("it has format %d, and this release reads up to %d: %w", format, Format, ErrNewerFormat)
-	case have.MaxAge > 0 || have.Discard == jetstream.DiscardOld && (have.MaxBytes > 0 || have.MaxMsgs > 0):
-		return nil, errors.New("its limits would drop unfinished messages: remove max_age, and set discard to new")
-	case have.Retention != jetstream.LimitsPolicy || max(0, have.MaxMsgsPerSubject) != want.MaxMsgsPerSubject:
-		return nil, errors.New("it would drop events that are still needed: its retention or its max_msgs_per_subject has been changed")
-	case have.AllowDirect || have.Replicas < want.Replicas:
-		// nats.go reads from any replica, stale or not, where a stream allows it.
-		have.AllowDirect, have.Replicas = false, max(have.Replicas, want.Replicas)
-		return js.UpdateStream(ctx, have)
-	}
-	return stream, nil
+	return nil
 }
 
 // Temporary reports whether an error of the store says only that NATS is away or
 // not ready, as while a cluster elects its leader.
-func Temporary(err error) bool {
-	if apiErr, ok := errors.AsType[*jetstream.APIError](err); ok {
-		return apiErr.Code >= http.StatusInternalServerError && apiErr.ErrorCode != errCodeNotClustered || apiErr.ErrorCode == errCodeNoPeers
-	}
-	for _, away := range []error{
-		context.DeadlineExceeded, nats.ErrTimeout, nats.ErrNoResponders, nats.ErrReconnectBufExceeded, nats.ErrDisconnected,
-		jetstream.ErrNoStreamResponse, jetstream.ErrJetStreamNotEnabled,
-	} {
-		if errors.Is(err, away) {
-			return true
-		}
-	}
-	return false
-}
-
-// Codes of nats-server that nats.go does not name.
-const (
-	errCodeNoPeers      jetstream.ErrorCode = 10005 // too few servers are up for the replicas
-	errCodeNotClustered jetstream.ErrorCode = 10074 // replicas were asked of a single server
-)
+func Temporary(err error) bool { return stream.Temporary(err) }

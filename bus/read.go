@@ -4,15 +4,15 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"slices"
 
-	"github.com/nats-io/nats.go/jetstream"
 	"golang.org/x/sync/errgroup"
+
+	"github.com/pagebridge/pagebridge/internal/platform/stream"
 )
 
 // ErrNotFound is returned for what was never stored, or is past its retention.
-var ErrNotFound = errors.New("not found")
+var ErrNotFound = stream.ErrNotFound
 
 // parallelReads is the number of reads that one call has under way at once.
 const parallelReads = 32
@@ -26,14 +26,14 @@ func (s *Store) Message(ctx context.Context, id ID) (*Message, error) {
 	if m := s.known(id); m != nil {
 		return m, nil
 	}
-	raw, err := s.next(ctx, 0, firstRecipient(id))
+	raw, err := s.events.Next(ctx, 0, firstRecipient(id))
 	if errors.Is(err, ErrNotFound) {
 		err = s.missing(ctx, id)
 	}
 	if err != nil {
 		return nil, err
 	}
-	e, err := s.decode(raw.Data, raw.Sequence)
+	e, err := s.decode(raw.Data, raw.Seq)
 	if err != nil {
 		return nil, err
 	}
@@ -126,13 +126,11 @@ func (s *Store) Event(ctx context.Context, seq uint64) (*Event, error) {
 	if e := s.recent.get(seq); e != nil {
 		return e, nil
 	}
-	ctx, cancel := context.WithTimeout(ctx, requestTimeout)
-	defer cancel()
-	raw, err := s.events.GetMsg(ctx, seq)
+	raw, err := s.events.Get(ctx, seq)
 	if err != nil {
-		return nil, readError(err)
+		return nil, err
 	}
-	e, err := s.decode(raw.Data, raw.Sequence)
+	e, err := s.decode(raw.Data, raw.Seq)
 	if err == nil {
 		s.recent.read(e, len(raw.Data))
 	}
@@ -164,34 +162,14 @@ func (s *Store) At(ctx context.Context, seq uint64, recipient int) (*Message, De
 
 // last returns the newest event on a subject.
 func (s *Store) last(ctx context.Context, subject string) (*Event, error) {
-	ctx, cancel := context.WithTimeout(ctx, requestTimeout)
-	defer cancel()
-	raw, err := s.events.GetLastMsgForSubject(ctx, subject)
+	raw, err := s.events.Last(ctx, subject)
 	if err != nil {
-		return nil, readError(err)
+		return nil, err
 	}
-	return s.decode(raw.Data, raw.Sequence)
+	return s.decode(raw.Data, raw.Seq)
 }
 
 // after returns the first record that follows seq in the log.
-func (s *Store) after(ctx context.Context, seq uint64) (*jetstream.RawStreamMsg, error) {
-	return s.next(ctx, seq, allEvents)
-}
-
-// next returns the first record that follows seq and matches a filter.
-func (s *Store) next(ctx context.Context, seq uint64, filter string) (*jetstream.RawStreamMsg, error) {
-	ctx, cancel := context.WithTimeout(ctx, requestTimeout)
-	defer cancel()
-	raw, err := s.events.GetMsg(ctx, seq+1, jetstream.WithGetMsgSubject(filter))
-	if err != nil {
-		return nil, readError(err)
-	}
-	return raw, nil
-}
-
-func readError(err error) error {
-	if errors.Is(err, jetstream.ErrMsgNotFound) {
-		return ErrNotFound
-	}
-	return fmt.Errorf("read from NATS: %w", err)
+func (s *Store) after(ctx context.Context, seq uint64) (stream.Record, error) {
+	return s.events.Next(ctx, seq, allEvents)
 }

@@ -6,7 +6,7 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/nats-io/nats.go/jetstream"
+	"github.com/pagebridge/pagebridge/internal/platform/stream"
 )
 
 const (
@@ -28,10 +28,8 @@ func NewRegister[T any](s *Store, name string) Register[T] {
 
 // Get returns the value and its revision, which is 0 if it was never set.
 func (r Register[T]) Get(ctx context.Context) (value T, revision uint64, err error) {
-	ctx, cancel := context.WithTimeout(ctx, requestTimeout)
-	defer cancel()
-	raw, err := r.store.meta.GetLastMsgForSubject(ctx, r.subject)
-	if errors.Is(err, jetstream.ErrMsgNotFound) {
+	raw, err := r.store.meta.Last(ctx, r.subject)
+	if errors.Is(err, ErrNotFound) {
 		return value, 0, nil
 	}
 	if err == nil {
@@ -40,7 +38,7 @@ func (r Register[T]) Get(ctx context.Context) (value T, revision uint64, err err
 	if err != nil {
 		return value, 0, fmt.Errorf("read %s: %w", r.subject, err)
 	}
-	return value, raw.Sequence, nil
+	return value, raw.Seq, nil
 }
 
 // Put replaces the given revision and returns the new one. It fails with
@@ -50,7 +48,5 @@ func (r Register[T]) Put(ctx context.Context, value T, revision uint64) (uint64,
 	if err != nil {
 		return 0, fmt.Errorf("encode %s: %w", r.subject, err)
 	}
-	ctx, cancel := context.WithTimeout(ctx, requestTimeout)
-	defer cancel()
-	return publish(ctx, r.store.js, record{subject: r.subject, data: data, after: revision})
+	return r.store.meta.Append(ctx, stream.Write{Subject: r.subject, Data: data, After: revision})
 }

@@ -6,8 +6,6 @@ import (
 	"fmt"
 	"slices"
 	"time"
-
-	"github.com/nats-io/nats.go/jetstream"
 )
 
 // Sweep removes the messages that have been settled since before horizon, with
@@ -33,12 +31,8 @@ func (s *Store) Sweep(ctx context.Context, horizon time.Time) (int, error) {
 		}
 	}
 	defer s.recent.clear()
-	purge, cancel := context.WithTimeout(ctx, time.Minute)
-	defer cancel()
-	if keepFrom > 1 { // to the server, a sequence of 0 means "everything"
-		if err := s.events.Purge(purge, jetstream.WithPurgeSequence(keepFrom)); err != nil {
-			return 0, fmt.Errorf("purge the log: %w", err)
-		}
+	if err := s.events.Purge(ctx, keepFrom); err != nil {
+		return 0, fmt.Errorf("purge the log: %w", err)
 	}
 	for _, t := range old {
 		if err := s.removeFrom(ctx, t, keepFrom); err != nil {
@@ -54,10 +48,10 @@ func (s *Store) Sweep(ctx context.Context, horizon time.Time) (int, error) {
 func (s *Store) Gone(ctx context.Context, seq uint64) bool {
 	next, err := s.after(ctx, seq-1)
 	if err == nil {
-		return next.Sequence > seq
+		return next.Seq > seq
 	}
-	info, err := s.info(ctx)
-	return err == nil && seq < info.State.FirstSeq
+	state, err := s.events.State(ctx, "")
+	return err == nil && seq < state.FirstSeq
 }
 
 // trail is the records of one message that lie before the horizon.
@@ -136,7 +130,7 @@ func (s *Store) expired(ctx context.Context, t *trail) (bool, error) {
 	if slices.Contains(t.settled, false) {
 		return false, nil
 	}
-	_, err := s.next(ctx, t.records[len(t.records)-1], eventPrefix+string(t.id)+".>")
+	_, err := s.events.Next(ctx, t.records[len(t.records)-1], eventPrefix+string(t.id)+".>")
 	if errors.Is(err, ErrNotFound) {
 		return true, nil
 	}
@@ -150,10 +144,7 @@ func (s *Store) removeFrom(ctx context.Context, t *trail, from uint64) error {
 		if !t.expired || seq < from {
 			continue
 		}
-		ctx, cancel := context.WithTimeout(ctx, requestTimeout)
-		err := s.events.DeleteMsg(ctx, seq)
-		cancel()
-		if err != nil {
+		if err := s.events.Delete(ctx, seq); err != nil {
 			return fmt.Errorf("delete record %d: %w", seq, err)
 		}
 	}

@@ -18,6 +18,10 @@ type storeKey struct {
 
 // loadKey reads the store's key, which the first gateway to start makes.
 func (s *Store) loadKey(ctx context.Context) error {
+	state, err := s.events.State(ctx, "")
+	if err != nil {
+		return err
+	}
 	register := NewRegister[storeKey](s, "key")
 	for {
 		stored, revision, err := register.Get(ctx)
@@ -27,7 +31,7 @@ func (s *Store) loadKey(ctx context.Context) error {
 		if revision != 0 {
 			return s.useKey(stored.Key)
 		}
-		if s.events.CachedInfo().State.Msgs > 0 {
+		if state.Records > 0 {
 			return fmt.Errorf("stream %s has messages, but their key is missing from %s: restore both streams", Stream, metaStream)
 		}
 		stored.Key = make([]byte, 32)

@@ -29,7 +29,7 @@ type space struct {
 // Room returns nil if the store can take a new message.
 func (s *Store) Room(ctx context.Context) error {
 	sp := &s.space
-	if !s.js.Conn().IsConnected() {
+	if !s.server.Connected() {
 		return errors.New("NATS is out of reach")
 	}
 	if sp.room != nil {
@@ -58,30 +58,21 @@ func (s *Store) Room(ctx context.Context) error {
 // measureFree returns the bytes left for new messages. Of a limit that NATS
 // itself enforces, a fifth is kept for outcomes.
 func (s *Store) measureFree(ctx context.Context) (int64, error) {
-	info, err := s.info(ctx)
+	size, err := s.Size(ctx)
 	if err != nil {
 		return 0, err
 	}
-	account, err := s.js.AccountInfo(ctx)
+	quotas, err := s.events.Quotas(ctx)
 	if err != nil {
-		return 0, fmt.Errorf("read the NATS account's limits: %w", err)
+		return 0, err
 	}
-	tier := account.Tier
-	if t, ok := account.Tiers[fmt.Sprint("R", info.Config.Replicas)]; ok {
-		tier = t
-	}
-
 	free := int64(1) << 62
-	for _, bound := range []struct {
-		limit int64
-		used  uint64
-	}{
-		{s.space.limit, info.State.Bytes},
-		{info.Config.MaxBytes / 5 * 4, info.State.Bytes},
-		{tier.Limits.MaxStore / 5 * 4, tier.Store},
-	} {
-		if bound.limit > 0 {
-			free = min(free, bound.limit-int64(bound.used))
+	if s.space.limit > 0 {
+		free = s.space.limit - int64(size)
+	}
+	for _, quota := range quotas {
+		if quota.Limit > 0 {
+			free = min(free, quota.Limit/5*4-int64(quota.Used))
 		}
 	}
 	return free, nil
@@ -89,9 +80,6 @@ func (s *Store) measureFree(ctx context.Context) (int64, error) {
 
 // Size returns the number of bytes in the log.
 func (s *Store) Size(ctx context.Context) (uint64, error) {
-	info, err := s.info(ctx)
-	if err != nil {
-		return 0, err
-	}
-	return info.State.Bytes, nil
+	state, err := s.events.State(ctx, "")
+	return state.Bytes, err
 }

@@ -5,7 +5,12 @@ import (
 	"errors"
 	"fmt"
 	"time"
+
+	"github.com/pagebridge/pagebridge/internal/platform/stream"
 )
+
+// ErrConflict is returned when a compare-and-set write loses to another.
+var ErrConflict = stream.ErrConflict
 
 // Errors of [Store.Accept].
 var (
@@ -29,7 +34,7 @@ func (s *Store) Accept(ctx context.Context, m *Message) error {
 	if err := s.Room(ctx); err != nil {
 		return err
 	}
-	ctx, cancel := context.WithTimeout(ctx, requestTimeout)
+	ctx, cancel := context.WithTimeout(ctx, stream.RequestTimeout)
 	defer cancel()
 	done, err := s.turns.take(ctx, place{m.ID, acceptance})
 	if err != nil {
@@ -63,7 +68,7 @@ func (s *Store) Accept(ctx context.Context, m *Message) error {
 // newer state instead. It returns the delivery's state and the new event, which
 // is nil if the step changed nothing.
 func (s *Store) Update(ctx context.Context, m *Message, d Delivery, step Step) (Delivery, *Event, error) {
-	ctx, cancel := context.WithTimeout(ctx, requestTimeout)
+	ctx, cancel := context.WithTimeout(ctx, stream.RequestTimeout)
 	defer cancel()
 	at := place{m.ID, d.Recipient}
 	done, err := s.turns.take(ctx, at)
@@ -108,17 +113,11 @@ func (s *Store) append(ctx context.Context, m *Message, e *Event, after uint64) 
 	if err != nil {
 		return 0, err
 	}
-	if limit := s.js.Conn().MaxPayload() - headerRoom; int64(len(data)) > limit {
+	if limit := s.server.MaxPayload() - headerRoom; int64(len(data)) > limit {
 		return 0, fmt.Errorf("%w: it takes %d bytes, and NATS allows %d", ErrTooLarge, len(data), limit)
 	}
 
-	r := record{subject: subject(m, max(0, e.place().recipient)), data: data, after: after}
-	var seq uint64
-	if s.group != nil {
-		seq, err = s.group.write(ctx, r)
-	} else {
-		seq, err = publish(ctx, s.js, r)
-	}
+	seq, err := s.events.Append(ctx, stream.Write{Subject: subject(m, max(0, e.place().recipient)), Data: data, After: after})
 	if err != nil {
 		return 0, err
 	}

@@ -2,6 +2,7 @@ package bus
 
 import (
 	"context"
+	"fmt"
 	"sync"
 )
 
@@ -35,7 +36,7 @@ func (t *turns) take(ctx context.Context, p place) (done func(), err error) {
 		select {
 		case <-over:
 		case <-ctx.Done():
-			return nil, writeError(ctx.Err())
+			return nil, fmt.Errorf("write to NATS: %w", ctx.Err())
 		}
 	}
 	return func() {

@@ -1,7 +1,8 @@
-package bus
+package stream
 
 import (
 	"context"
+	"crypto/rand"
 	"errors"
 	"strconv"
 	"sync"
@@ -36,7 +37,7 @@ type groupWriter struct {
 }
 
 type pendingWrite struct {
-	record
+	Write
 	abandoned <-chan struct{}
 	done      chan struct{}
 	seq       uint64
@@ -48,8 +49,8 @@ func (w *pendingWrite) finish(seq uint64, err error) {
 	close(w.done)
 }
 
-func (g *groupWriter) write(ctx context.Context, r record) (uint64, error) {
-	w := &pendingWrite{record: r, abandoned: ctx.Done(), done: make(chan struct{})}
+func (g *groupWriter) write(ctx context.Context, r Write) (uint64, error) {
+	w := &pendingWrite{Write: r, abandoned: ctx.Done(), done: make(chan struct{})}
 
 	g.mu.Lock()
 	g.waiting = append(g.waiting, w)
@@ -89,7 +90,7 @@ func (g *groupWriter) take() []*pendingWrite {
 		case <-w.abandoned: // its sender has been told that it failed
 		default:
 			writes = append(writes, w)
-			size += len(w.data)
+			size += len(w.Data)
 		}
 	}
 	g.flushing = len(writes) > 0
@@ -99,7 +100,7 @@ func (g *groupWriter) take() []*pendingWrite {
 func (g *groupWriter) writeEach(writes []*pendingWrite) {
 	var wg sync.WaitGroup
 	for _, w := range writes {
-		wg.Go(func() { w.finish(publish(context.Background(), g.js, w.record)) })
+		wg.Go(func() { w.finish(publish(context.Background(), g.js, w.Write)) })
 	}
 	wg.Wait()
 }
@@ -119,9 +120,9 @@ func (g *groupWriter) writeBatch(writes []*pendingWrite) error {
 // commit sends an atomic batch and returns the place of its last record. The
 // server stores a batch without gaps.
 func (g *groupWriter) commit(writes []*pendingWrite) (uint64, error) {
-	ctx, cancel := context.WithTimeout(context.Background(), requestTimeout)
+	ctx, cancel := context.WithTimeout(context.Background(), RequestTimeout)
 	defer cancel()
-	id := string(NewID())
+	id := rand.Text()
 	member := func(i int) *nats.Msg {
 		msg := writes[i].msg()
 		msg.Header.Set(batchIDHeader, id)
