@@ -27,6 +27,7 @@ import (
 	"github.com/pagebridge/pagebridge/internal/platform/httpd"
 	"github.com/pagebridge/pagebridge/internal/platform/metrics"
 	"github.com/pagebridge/pagebridge/internal/platform/natsd"
+	"github.com/pagebridge/pagebridge/internal/platform/stream"
 )
 
 // Gateway is a running gateway.
@@ -37,7 +38,10 @@ type Gateway struct {
 	env        setup.Env
 	reloading  sync.Mutex
 	metrics    *metrics.Metrics
+	shared     bool // other gateways may use the same store
 	nats       *natsd.Server
+	streams    stream.Server
+	room       func() error // nil unless the store's disk is in view
 	store      *bus.Store
 	intake     *intake.Intake
 	dispatcher *dispatch.Dispatcher
@@ -54,16 +58,32 @@ type Gateway struct {
 
 // Start runs a gateway until Stop. It gives up waiting for NATS when ctx ends.
 func Start(ctx context.Context, cfg *config.Config, log *slog.Logger) (*Gateway, error) {
-	g := &Gateway{log: log, initial: cfg, metrics: metrics.New(), failed: make(chan error, 2)}
-	for _, step := range []func(context.Context, *config.Config) error{
-		g.serveProbes, g.openStore, g.listen, g.startWork, g.serve, g.serveOperators,
-	} {
-		if err := step(ctx, cfg); err != nil {
+	g := newGateway(cfg, log)
+	return g.start(ctx, g.serveProbes, g.connect, g.openStore, g.listen, g.startWork, g.serve, g.serveOperators)
+}
+
+// StartOn runs a gateway that opens no socket, for a simulation. It keeps its
+// store on streams and reaches its peers through the clients of newClient.
+// Requests go to its [Gateway.Handler].
+func StartOn(ctx context.Context, cfg *config.Config, log *slog.Logger, streams stream.Server, newClient httpd.ClientMaker) (*Gateway, error) {
+	g := newGateway(cfg, log)
+	g.streams, g.env.NewClient = streams, newClient
+	return g.start(ctx, g.openStore, g.startWork)
+}
+
+func newGateway(cfg *config.Config, log *slog.Logger) *Gateway {
+	return &Gateway{log: log, initial: cfg, shared: cfg.NATS.URL != "", metrics: metrics.New(), failed: make(chan error, 2)}
+}
+
+// start takes the steps in order, and undoes them all if one fails.
+func (g *Gateway) start(ctx context.Context, steps ...func(context.Context, *config.Config) error) (*Gateway, error) {
+	for _, step := range steps {
+		if err := step(ctx, g.initial); err != nil {
 			g.Stop(ctx)
 			return nil, err
 		}
 	}
-	log.Info("the gateway is ready", "url", g.URL(), "admin", g.AdminURL())
+	g.log.Info("the gateway is ready", "url", g.URL(), "admin", g.AdminURL())
 	return g, nil
 }
 
@@ -93,18 +113,23 @@ func (g *Gateway) config() *config.Config {
 	return g.initial
 }
 
-func (g *Gateway) openStore(ctx context.Context, cfg *config.Config) (err error) {
+func (g *Gateway) connect(ctx context.Context, cfg *config.Config) (err error) {
 	if g.nats, err = natsd.Open(ctx, cfg.NATS, g.log); err != nil {
 		return err
 	}
 	g.undo = append(g.undo, func(context.Context) { g.nats.Close() })
+	g.room = g.nats.Room
+	g.streams, err = stream.On(g.nats.Conn())
+	return err
+}
 
+func (g *Gateway) openStore(ctx context.Context, cfg *config.Config) error {
 	opts := bus.StoreOptions{
-		Replicas: cfg.NATS.Replicas, MaxBytes: int64(cfg.NATS.MaxBytes), Room: g.nats.Room, Written: g.written,
-		Sole: g.nats.Embedded(), GroupCommit: g.nats.Embedded() && cfg.NATS.Sync == config.SyncAlways,
+		Replicas: cfg.NATS.Replicas, MaxBytes: int64(cfg.NATS.MaxBytes), Room: g.room, Written: g.written,
+		Sole: !g.shared, GroupCommit: !g.shared && cfg.NATS.Sync == config.SyncAlways,
 	}
 	return g.patiently(ctx, "open the store", func() (err error) {
-		g.store, err = bus.Open(ctx, g.nats.Conn(), opts)
+		g.store, err = bus.OpenOn(ctx, g.streams, opts)
 		return err
 	})
 }
@@ -117,7 +142,7 @@ func (g *Gateway) patiently(ctx context.Context, what string, step func() error)
 		if err == nil {
 			return nil
 		}
-		if g.nats.Embedded() || !bus.Temporary(err) {
+		if !g.shared || !bus.Temporary(err) {
 			return fmt.Errorf("%s: %w", what, err)
 		}
 		g.log.Warn("waiting for NATS to "+what, "error", err)
@@ -130,11 +155,12 @@ func (g *Gateway) patiently(ctx context.Context, what string, step func() error)
 }
 
 func (g *Gateway) startWork(ctx context.Context, cfg *config.Config) error {
-	g.env = setup.Env{ListenURL: g.URL(), Issue: g.store.Issue, Forgave: func(link, kind string) { g.metrics.Forgave(link, "", kind) }}
+	g.env.ListenURL, g.env.Issue = g.URL(), g.store.Issue
+	g.env.Forgave = func(link, kind string) { g.metrics.Forgave(link, "", kind) }
 	g.setup.Store(setup.New(cfg, g.env, nil))
 	g.intake = &intake.Intake{Store: g.store, Setup: &g.setup}
 	collector := &collect.Collector{Intake: g.intake, Log: g.log}
-	opts := dispatch.Options{Store: g.store, Setup: &g.setup, Log: g.log, Shared: !g.nats.Embedded(), Collect: collector.Poll}
+	opts := dispatch.Options{Store: g.store, Setup: &g.setup, Log: g.log, Shared: g.shared, Collect: collector.Poll}
 	if g.index != nil {
 		opts.Followed = g.index.Follow
 	}
@@ -153,7 +179,7 @@ func (g *Gateway) startWork(ctx context.Context, cfg *config.Config) error {
 		return err
 	}
 	leader.Go(func() {
-		if g.nats.Embedded() {
+		if !g.shared {
 			g.dispatcher.Lead(term) // the lock on the directory rules out any other
 		} else {
 			lease.New(g.store, lease.Beat, g.log).Run(term, g.dispatcher.Lead)

@@ -55,7 +55,7 @@ func (g *Gateway) bind(addr string, secure func() *tls.Config) (*httpd.Server, s
 }
 
 func (g *Gateway) serve(context.Context, *config.Config) error {
-	g.run(g.public, g.routes())
+	g.run(g.public, g.Handler())
 	return nil
 }
 
@@ -68,8 +68,9 @@ func (g *Gateway) run(server *httpd.Server, handler http.Handler) {
 	g.undo = append(g.undo, func(ctx context.Context) { _ = server.Shutdown(ctx) })
 }
 
-// routes never redirects: a client that follows a redirect drops the body of its POST.
-func (g *Gateway) routes() http.Handler {
+// Handler returns a handler of the public routes. It never redirects: a client
+// that follows a redirect drops the body of its POST.
+func (g *Gateway) Handler() http.Handler {
 	bodies := httpd.NewBodies(httpd.DefaultBudget)
 	router := mux.NewRouter().SkipClean(true)
 	post := func(protocol bus.Protocol, handler http.Handler) {

@@ -29,6 +29,7 @@ const spareConnections = 16
 type Env struct {
 	Limits    config.Limits
 	PublicURL string
+	NewClient httpd.ClientMaker
 	// Issue returns the id under which a link knows a part.
 	Issue func(bus.Ticket) string
 	// Forgave is told of each deviation in a link's answers.
@@ -56,7 +57,7 @@ type Link struct {
 func New(cfg *config.Link, env Env) *Link {
 	l := &Link{
 		Link: cfg, profile: profileOf(cfg, env), env: env,
-		http: httpd.NewClient(cfg.TLS.Loaded, cfg.Concurrency+spareConnections),
+		http: env.NewClient(cfg.TLS.Loaded, cfg.Concurrency+spareConnections),
 	}
 	if cfg.Protocol == config.PAP {
 		l.adapter = newPAP(l)

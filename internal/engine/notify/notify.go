@@ -35,10 +35,10 @@ type Notifier struct {
 
 // New returns a notifier for a gateway at publicURL, whose store issues tickets
 // with issue.
-func New(cfg *config.Config, publicURL string, issue func(bus.Ticket) string) *Notifier {
+func New(cfg *config.Config, publicURL string, issue func(bus.Ticket) string, newClient httpd.ClientMaker) *Notifier {
 	return &Notifier{
 		cfg: cfg, papURL: strings.TrimSuffix(publicURL, "/") + "/pap", issue: issue,
-		http: httpd.NewClient(cfg.Notify.TLS.Loaded, connectionsPerHost),
+		http: newClient(cfg.Notify.TLS.Loaded, connectionsPerHost),
 	}
 }
 

@@ -12,6 +12,7 @@ import (
 	"github.com/pagebridge/pagebridge/internal/config"
 	"github.com/pagebridge/pagebridge/internal/engine/link"
 	"github.com/pagebridge/pagebridge/internal/engine/notify"
+	"github.com/pagebridge/pagebridge/internal/platform/httpd"
 )
 
 // Setup is a configuration in working order. It never changes.
@@ -31,6 +32,8 @@ type Current = atomic.Pointer[Setup]
 type Env struct {
 	// ListenURL stands in for a public_url that is not configured.
 	ListenURL string
+	// NewClient makes the clients for requests to peers. It defaults to [httpd.NewClient].
+	NewClient httpd.ClientMaker
 	// Issue returns the text of a ticket.
 	Issue func(bus.Ticket) string
 	// Forgave is told of each deviation in a link's answers.
@@ -43,14 +46,18 @@ func New(cfg *config.Config, env Env, previous *Setup) *Setup {
 	if cfg.PublicURL != "" {
 		s.publicURL = strings.TrimSuffix(cfg.PublicURL, "/")
 	}
+	newClient := env.NewClient
+	if newClient == nil {
+		newClient = httpd.NewClient
+	}
 	var guard *access.Guard
 	if previous != nil {
 		guard = previous.Guard
 	}
-	s.Guard, s.Notifier = access.New(cfg, guard), notify.New(cfg, s.publicURL, env.Issue)
+	s.Guard, s.Notifier = access.New(cfg, guard), notify.New(cfg, s.publicURL, env.Issue, newClient)
 	for i := range cfg.Links {
 		s.Links[cfg.Links[i].Name] = link.New(&cfg.Links[i], link.Env{
-			Limits: cfg.Limits, PublicURL: s.publicURL, Issue: env.Issue, Forgave: env.Forgave,
+			Limits: cfg.Limits, PublicURL: s.publicURL, Issue: env.Issue, Forgave: env.Forgave, NewClient: newClient,
 		})
 	}
 	return s

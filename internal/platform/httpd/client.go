@@ -13,6 +13,9 @@ const (
 	clientIdleTimeout = 30 * time.Second
 )
 
+// ClientMaker is [NewClient], or what a simulation puts in its place.
+type ClientMaker func(tlsConfig *tls.Config, maxConns int) *http.Client
+
 // NewClient returns a client for up to maxConns requests at a time to each
 // host, with the system's roots if tlsConfig is nil.
 //
