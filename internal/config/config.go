@@ -191,7 +191,8 @@ type Link struct {
 	MaxAge         time.Duration `yaml:"max_age"`
 	ReceiptTimeout time.Duration `yaml:"receipt_timeout"`
 	PollInterval   time.Duration `yaml:"poll_interval"`
-	ReplyWindow    time.Duration `yaml:"reply_window"` // how long a transient link asks for replies
+	ReplyWindow    time.Duration `yaml:"reply_window"`   // how long a transient link asks for replies
+	CheckInterval  time.Duration `yaml:"check_interval"` // between probes of an idle link; 0 is none
 
 	Codes map[string]CodeRule `yaml:"codes"` // by code (403), class (4xx) or PAP state (expired)
 
