@@ -9,6 +9,8 @@ package post
 import (
 	"bytes"
 	"cmp"
+	"compress/gzip"
+	"compress/zlib"
 	"context"
 	"errors"
 	"fmt"
@@ -26,7 +28,7 @@ type Request struct {
 	UserAgent          string // none is sent if it is empty
 	ContentType        string
 	Body               []byte
-	MaxAnswer          int64
+	MaxAnswer          int64 // in bytes, both as sent and once decompressed
 }
 
 // Answer is what the server said.
@@ -35,7 +37,8 @@ type Answer struct {
 	RetryAfter  time.Duration
 	ContentType string
 	Body        []byte
-	// Err is why the body could not be read: [ErrTooLarge], or the connection's.
+	// Err is why the body could not be read: [ErrTooLarge], damaged
+	// compression, or the connection's error.
 	Err error
 }
 
@@ -66,11 +69,46 @@ func (r *Request) Do(ctx context.Context, client *http.Client) (Answer, error) {
 	defer resp.Body.Close()
 
 	a := Answer{StatusCode: resp.StatusCode, RetryAfter: retryAfter(resp.Header), ContentType: resp.Header.Get("Content-Type")}
-	a.Body, a.Err = io.ReadAll(http.MaxBytesReader(nil, resp.Body, r.MaxAnswer))
-	if _, over := errors.AsType[*http.MaxBytesError](a.Err); over {
-		a.Err = ErrTooLarge
+	if a.Body, a.Err = readAtMost(resp.Body, r.MaxAnswer); a.Err == nil {
+		a.Body, a.Err = decompress(a.Body, r.MaxAnswer)
 	}
 	return a, nil
+}
+
+func readAtMost(body io.ReadCloser, limit int64) ([]byte, error) {
+	data, err := io.ReadAll(http.MaxBytesReader(nil, body, limit))
+	if _, over := errors.AsType[*http.MaxBytesError](err); over {
+		return nil, ErrTooLarge
+	}
+	return data, err
+}
+
+// decompress undoes the gzip or deflate that some servers apply unasked. It goes
+// by the first bytes, with which no document starts, because proxies both add
+// and lose Content-Encoding.
+func decompress(body []byte, limit int64) ([]byte, error) {
+	var plain io.ReadCloser
+	var err error
+	if bytes.HasPrefix(body, []byte("\x1f\x8b")) {
+		plain, err = gzip.NewReader(bytes.NewReader(body))
+	} else if isZlib(body) {
+		plain, err = zlib.NewReader(bytes.NewReader(body))
+	} else {
+		return body, nil
+	}
+	if err == nil {
+		body, err = readAtMost(plain, limit)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("undoing its compression: %w", err)
+	}
+	return body, nil
+}
+
+// isZlib reports whether data has the header that zlib writes at any of its
+// levels (RFC 1950, 2.2).
+func isZlib(data []byte) bool {
+	return len(data) > 1 && data[0] == 0x78 && bytes.IndexByte([]byte{0x01, 0x5e, 0x9c, 0xda}, data[1]) >= 0
 }
 
 func withoutURL(err error) error {
