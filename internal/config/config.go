@@ -7,7 +7,6 @@
 package config
 
 import (
-	"crypto/tls"
 	"log/slog"
 	"net/netip"
 	"time"
@@ -259,32 +258,4 @@ type Route struct {
 	Link          string        `yaml:"link"`
 	Fallback      string        `yaml:"fallback"`
 	FallbackAfter time.Duration `yaml:"fallback_after"`
-}
-
-// ServerTLS secures a listener.
-type ServerTLS struct {
-	Cert       string     `yaml:"cert"`
-	Key        string     `yaml:"key"`
-	ClientCA   string     `yaml:"client_ca"`
-	ClientAuth ClientAuth `yaml:"client_auth"`
-
-	Loaded *tls.Config `yaml:"-"` // nil without Cert
-}
-
-// ClientAuth says whether a listener with a client CA insists on a certificate.
-type ClientAuth string
-
-// The values of client_auth.
-const (
-	ClientAuthRequire  ClientAuth = "require"
-	ClientAuthOptional ClientAuth = "optional"
-)
-
-// ClientTLS secures outgoing connections.
-type ClientTLS struct {
-	CA   string `yaml:"ca"`
-	Cert string `yaml:"cert"`
-	Key  string `yaml:"key"`
-
-	Loaded *tls.Config `yaml:"-"` // nil when all three are empty
 }

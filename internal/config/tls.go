@@ -3,13 +3,64 @@ package config
 import (
 	"crypto/tls"
 	"crypto/x509"
+	"slices"
+	"strings"
 )
+
+// ServerTLS secures a listener.
+type ServerTLS struct {
+	Cert       string     `yaml:"cert"`
+	Key        string     `yaml:"key"`
+	ClientCA   string     `yaml:"client_ca"`
+	ClientAuth ClientAuth `yaml:"client_auth"`
+
+	LegacyCiphers bool `yaml:"legacy_ciphers"`
+
+	Loaded *tls.Config `yaml:"-"` // nil without Cert
+}
+
+// ClientAuth says whether a listener with a client CA insists on a certificate.
+type ClientAuth string
+
+// The values of client_auth.
+const (
+	ClientAuthRequire  ClientAuth = "require"
+	ClientAuthOptional ClientAuth = "optional"
+)
+
+// ClientTLS secures outgoing connections.
+type ClientTLS struct {
+	CA   string `yaml:"ca"`
+	Cert string `yaml:"cert"`
+	Key  string `yaml:"key"`
+
+	LegacyCiphers bool `yaml:"legacy_ciphers"`
+
+	Loaded *tls.Config `yaml:"-"` // nil when no key is set
+}
+
+// newTLS returns what listeners and clients have in common.
+func newTLS(legacyCiphers bool) *tls.Config {
+	c := &tls.Config{MinVersion: tls.VersionTLS12}
+	if !legacyCiphers {
+		return c
+	}
+	// crypto/tls still prefers the modern suites. RC4 and 3DES stay out: they are
+	// broken, and whatever speaks TLS 1.2 has AES.
+	for _, suite := range slices.Concat(tls.CipherSuites(), tls.InsecureCipherSuites()) {
+		if !strings.Contains(suite.Name, "RC4") && !strings.Contains(suite.Name, "3DES") {
+			c.CipherSuites = append(c.CipherSuites, suite.ID)
+		}
+	}
+	return c
+}
 
 func (l *loader) loadServerTLS(k key, t *ServerTLS) {
 	if *t == (ServerTLS{}) {
 		return
 	}
-	t.Loaded = &tls.Config{MinVersion: tls.VersionTLS12, Certificates: l.keyPair(k, &t.Cert, &t.Key)}
+	t.Loaded = newTLS(t.LegacyCiphers)
+	t.Loaded.Certificates = l.keyPair(k, &t.Cert, &t.Key)
 	if t.ClientCA == "" && !l.failed[k.sub("client_ca")] {
 		l.forbid(k, "needs client_ca", "client_auth")
 		return
@@ -26,12 +77,14 @@ func (l *loader) loadClientTLS(k key, t *ClientTLS) {
 	if *t == (ClientTLS{}) {
 		return
 	}
-	t.Loaded = &tls.Config{MinVersion: tls.VersionTLS12}
+	t.Loaded = newTLS(t.LegacyCiphers)
 	if t.CA != "" {
 		t.Loaded.RootCAs = l.certPool(k.sub("ca"), &t.CA)
 	}
 	if t.Cert != "" || t.Key != "" {
 		t.Loaded.Certificates = l.keyPair(k, &t.Cert, &t.Key)
+		// IIS asks for the certificate only once it has seen the request's path.
+		t.Loaded.Renegotiation = tls.RenegotiateFreelyAsClient
 	}
 }
 

@@ -30,7 +30,7 @@ func (s secureConn) ConnectionState() tls.ConnectionState {
 		_, _ = io.WriteString(s.raw, notTLS)
 	}
 	if err != nil && !errors.Is(err, io.EOF) {
-		s.raw.owner.log.Warn("a TLS handshake failed", "from", s.RemoteAddr().String(), "error", err)
+		s.raw.owner.log.Warn("a TLS handshake failed", "from", s.RemoteAddr().String(), "error", adviseServer(err))
 	}
 	_ = s.SetDeadline(time.Time{})
 	return s.Conn.ConnectionState()
