@@ -9,6 +9,7 @@ linters:
   enable:
     - bodyclose
     - copyloopvar
+    - depguard
     - errname
     - errorlint
     - exhaustive
@@ -25,6 +26,17 @@ linters:
     - usestdlibvars
     - usetesting
   settings:
+    depguard:
+      rules:
+        # The rule also covers the packages that the engine is built on.
+        engine:
+          list-mode: lax
+          files: ["**/internal/engine/**", "**/bus/**", "**/internal/config/**", "**/internal/access/**", "!$test"]
+          deny:
+            - {pkg: github.com/pagebridge/pagebridge/pap, desc: the engine knows no protocol}
+            - {pkg: github.com/pagebridge/pagebridge/wctp, desc: the engine knows no protocol}
+            - {pkg: github.com/pagebridge/pagebridge/translate, desc: the engine knows no protocol}
+            - {pkg: github.com/pagebridge/pagebridge/internal/protocol, desc: the engine knows no protocol}
     exhaustive:
       default-signifies-exhaustive: true
     gocognit:

@@ -11,6 +11,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/pagebridge/pagebridge/internal/config"
+	"github.com/pagebridge/pagebridge/internal/gateway"
 	"github.com/pagebridge/pagebridge/internal/tool/terminal"
 )
 
@@ -25,7 +26,7 @@ started, and no link is contacted.`,
 		Example: "  bridge check --config bridge.yaml\n  DISPATCH_PASSWORD=secret bridge check --config bridge.example.yaml",
 		Args:    cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			cfg, err := config.Load(path)
+			cfg, err := gateway.LoadConfig(path)
 			if e, ok := errors.AsType[*config.Error](err); ok {
 				cmd.PrintErr(terminal.Block(e.Error(), ""))
 				return fmt.Errorf("mistakes in %s: %d", path, len(e.Mistakes))

@@ -7,7 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/pagebridge/pagebridge/internal/config"
+	"github.com/pagebridge/pagebridge/internal/gateway"
 	"github.com/pagebridge/pagebridge/internal/tool/codes"
 )
 
@@ -48,7 +48,7 @@ func codeTables(path, link string) ([]codes.Table, error) {
 	case path == "":
 		return codes.BuiltIn(), nil
 	}
-	cfg, err := config.Load(path)
+	cfg, err := gateway.LoadConfig(path)
 	if err != nil {
 		return nil, err
 	}

@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/pagebridge/pagebridge/internal/config"
+	"github.com/pagebridge/pagebridge/internal/gateway"
 	"github.com/pagebridge/pagebridge/internal/tool/inspect"
 )
 
@@ -27,7 +28,7 @@ shown. The exit code is 1 if the request would be refused.`,
   bridge inspect --config bridge.yaml --account dispatch - < submit.xml`,
 		Args: cobra.ExactArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			cfg, err := config.Load(path)
+			cfg, err := gateway.LoadConfig(path)
 			if err != nil {
 				return err
 			}

@@ -40,7 +40,7 @@ func serve(ctx context.Context, path string, logTo io.Writer) error {
 	signal.Notify(hangup, syscall.SIGHUP)
 	defer signal.Stop(hangup)
 
-	cfg, err := config.Load(path)
+	cfg, err := gateway.LoadConfig(path)
 	if err != nil {
 		return err
 	}
@@ -78,7 +78,7 @@ func serve(ctx context.Context, path string, logTo io.Writer) error {
 // reload returns the new configuration, or nil if the old one stays.
 func reload(g *gateway.Gateway, path string, log *slog.Logger) *config.Config {
 	var ignored []string
-	cfg, err := config.Load(path)
+	cfg, err := gateway.LoadConfig(path)
 	if err == nil {
 		ignored, err = g.Reload(cfg)
 	}

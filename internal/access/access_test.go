@@ -9,6 +9,8 @@ import (
 
 	"github.com/pagebridge/pagebridge/internal/access"
 	"github.com/pagebridge/pagebridge/internal/config"
+	papside "github.com/pagebridge/pagebridge/internal/protocol/pap"
+	wctpside "github.com/pagebridge/pagebridge/internal/protocol/wctp"
 )
 
 const file = `
@@ -41,7 +43,7 @@ routes: [{match: "*", link: metro}]
 
 func load(t *testing.T, text string) *config.Config {
 	t.Helper()
-	cfg, err := config.Parse([]byte(text), t.TempDir())
+	cfg, err := config.Parse([]byte(text), t.TempDir(), []config.Protocol{papside.Protocol{}, wctpside.Protocol{}})
 	if err != nil {
 		t.Fatal(err)
 	}

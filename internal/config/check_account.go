@@ -1,9 +1,6 @@
 package config
 
-import (
-	"math"
-	"net/http"
-)
+import "math"
 
 // maxConcurrency bounds the requests in flight to one peer.
 const maxConcurrency = 4096
@@ -30,11 +27,11 @@ func (l *loader) checkAccount(k key, a *Account, c *Config) {
 	for i, callback := range a.Callbacks {
 		l.baseURL(k.sub("callbacks").item(i), callback)
 	}
-	if a.PAPHTTPStatus != http.StatusAccepted && a.PAPHTTPStatus != http.StatusOK {
-		l.fail(k.sub("pap_http_status"), "must be 202 or 200")
-	}
 	l.checkWebhook(k.sub("webhook"), a.Webhook)
-	l.checkWCTPAccount(k, a)
+	within(l, k.sub("wctp_concurrency"), a.WCTPConcurrency, 1, maxConcurrency)
+	for _, p := range l.protocols {
+		p.CheckAccount(Section{l, k}, a)
+	}
 }
 
 func (l *loader) checkWebhook(k key, w Webhook) {
@@ -46,24 +43,5 @@ func (l *loader) checkWebhook(k key, w Webhook) {
 	}
 	if l.require(k.sub("secret"), w.Secret != "") && len(w.Key()) == 0 {
 		l.fail(k.sub("secret"), "starts with whsec_, so the rest must be base64")
-	}
-}
-
-func (l *loader) checkWCTPAccount(k key, a *Account) {
-	if a.WCTPURL != "" {
-		l.httpURL(k.sub("wctp_url"), a.WCTPURL)
-		if a.PollerID != "" {
-			l.fail(k.sub("poller_id"), "cannot be used with wctp_url: results are either pushed or polled")
-		}
-	}
-	l.unique(k.sub("poller_id"), "poller_id", a.PollerID)
-	a.WCTPVersion = l.wctpVersion(k.sub("wctp_version"), a.WCTPVersion)
-	within(l, k.sub("wctp_concurrency"), a.WCTPConcurrency, 1, maxConcurrency)
-
-	for i, alias := range a.Aliases {
-		k := k.sub("aliases").item(i)
-		l.require(k.sub("name"), alias.Name != "")
-		l.unique(k.sub("name"), "alias", alias.Name)
-		l.require(k.sub("address"), alias.Address != "")
 	}
 }

@@ -11,7 +11,7 @@ import (
 	"net/netip"
 	"time"
 
-	"github.com/pagebridge/pagebridge/translate"
+	"github.com/pagebridge/pagebridge/bus"
 )
 
 // Config is the whole configuration.
@@ -157,14 +157,14 @@ type Webhook struct {
 
 // Link is a paging carrier or a push proxy gateway.
 type Link struct {
-	Name     string    `yaml:"name"`
-	Protocol Protocol  `yaml:"protocol"`
-	URL      string    `yaml:"url"`
-	Version  string    `yaml:"version"` // "v1r1" to "v1r3", or "1.0", "2.0", "2.1"
-	Mode     Mode      `yaml:"mode"`
-	Address  string    `yaml:"address"`
-	Doctype  bool      `yaml:"doctype"`
-	TLS      ClientTLS `yaml:"tls"`
+	Name     string       `yaml:"name"`
+	Protocol bus.Protocol `yaml:"protocol"`
+	URL      string       `yaml:"url"`
+	Version  string       `yaml:"version"` // "v1r1" to "v1r3", or "1.0", "2.0", "2.1"
+	Mode     Mode         `yaml:"mode"`
+	Address  string       `yaml:"address"`
+	Doctype  bool         `yaml:"doctype"`
+	TLS      ClientTLS    `yaml:"tls"`
 
 	Username      string  `yaml:"username"` // HTTP Basic
 	Password      Secret  `yaml:"password"`
@@ -194,8 +194,6 @@ type Link struct {
 	CheckInterval  time.Duration `yaml:"check_interval"` // between probes of an idle link; 0 is none
 
 	Codes map[string]CodeRule `yaml:"codes"` // by code (403), class (4xx) or PAP state (expired)
-
-	table *translate.Table
 }
 
 // Inbound identifies a link when it posts a message that nobody asked for.
@@ -212,15 +210,6 @@ type CodeRule struct {
 	Code  int    `yaml:"code"` // in the other protocol
 	Retry *bool  `yaml:"retry"`
 }
-
-// Protocol is what a link speaks.
-type Protocol string
-
-// The values of a link's protocol.
-const (
-	PAP  Protocol = "pap"
-	WCTP Protocol = "wctp"
-)
 
 // Mode is how a link's results come back.
 type Mode string

@@ -10,8 +10,6 @@ import (
 // depend on other keys are filled in where the keys are checked.
 type defaulter interface{ setDefaults() }
 
-const defaultWCTPVersion = "v1r1"
-
 var defaultRetry = Retry{Min: time.Second, Max: time.Minute}
 
 func (c *Config) setDefaults() {
@@ -41,7 +39,7 @@ func (c *Config) setDefaults() {
 func (a *Account) setDefaults() {
 	*a = Account{
 		PAPHTTPStatus:   http.StatusAccepted,
-		WCTPVersion:     defaultWCTPVersion,
+		WCTPVersion:     "v1r1",
 		WCTPConcurrency: 1,
 		Doctype:         true,
 	}

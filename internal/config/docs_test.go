@@ -9,7 +9,7 @@ import (
 
 func TestExampleLoads(t *testing.T) {
 	t.Setenv("DISPATCH_PASSWORD", "hunter2")
-	c, err := Load("../../bridge.example.yaml")
+	c, err := Load("../../bridge.example.yaml", Protocols)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -16,7 +16,7 @@ import (
 const maxFileSize = 8 * MiB
 
 // Load reads the configuration in a file. Mistakes in it come as an [*Error].
-func Load(path string) (*Config, error) {
+func Load(path string, protocols []Protocol) (*Config, error) {
 	data, err := readFile(path)
 	if err != nil {
 		return nil, fmt.Errorf("read the configuration: %w", err)
@@ -25,26 +25,27 @@ func Load(path string) (*Config, error) {
 	if err != nil {
 		return nil, fmt.Errorf("find the configuration's directory: %w", err)
 	}
-	c, err := Parse(data, dir)
+	c, err := Parse(data, dir, protocols)
 	if mistakes, ok := errors.AsType[*Error](err); ok {
 		mistakes.File = path
 	}
 	return c, err
 }
 
-// Parse reads a configuration whose relative paths start from dir. Its error is
-// an [*Error].
-func Parse(data []byte, dir string) (*Config, error) {
+// Parse reads a configuration whose relative paths start from dir, and whose links
+// may speak the given protocols. Its error is an [*Error].
+func Parse(data []byte, dir string, protocols []Protocol) (*Config, error) {
 	root, mistake := parseYAML(data)
 	if mistake != nil {
 		return nil, &Error{Mistakes: []Mistake{*mistake}}
 	}
 
 	l := &loader{
-		report: report{lines: map[key]int{}, failed: map[key]bool{}, misspelt: map[key]bool{}},
-		dir:    dir,
-		budget: expansionBudget(len(data)),
-		owners: map[claim]key{},
+		report:    report{lines: map[key]int{}, failed: map[key]bool{}, misspelt: map[key]bool{}},
+		dir:       dir,
+		protocols: protocols,
+		budget:    expansionBudget(len(data)),
+		owners:    map[claim]key{},
 	}
 	c := new(Config)
 	l.decode(root, "", reflect.ValueOf(c).Elem())
@@ -62,9 +63,10 @@ func Parse(data []byte, dir string) (*Config, error) {
 // loader is the state of one call to Parse.
 type loader struct {
 	report
-	dir    string
-	budget int           // keys and values that may still be visited
-	owners map[claim]key // who has each value that must be unique
+	dir       string
+	protocols []Protocol
+	budget    int           // keys and values that may still be visited
+	owners    map[claim]key // who has each value that must be unique
 }
 
 func (l *loader) resolve(path string) string {

@@ -17,8 +17,10 @@ import (
 
 	"github.com/pagebridge/pagebridge/bus"
 	"github.com/pagebridge/pagebridge/internal/testing/certtest"
-	"github.com/pagebridge/pagebridge/translate"
 )
+
+// Protocols is filled in by protocols_test.go, which may import what imports this package.
+var Protocols []Protocol
 
 const minimal = `listen: 127.0.0.1:8080
 accounts:
@@ -53,7 +55,7 @@ func withPAPLink(lines ...string) string {
 
 func parse(t *testing.T, text string) *Config {
 	t.Helper()
-	c, err := Parse([]byte(text), "/etc/bridge")
+	c, err := Parse([]byte(text), "/etc/bridge", Protocols)
 	if err != nil {
 		t.Fatalf("Parse:\n%v", err)
 	}
@@ -92,7 +94,7 @@ func TestDefaults(t *testing.T) {
 			Name: "dispatch", Password: "hunter2", Burst: 1, PAPHTTPStatus: 202, WCTPVersion: "v1r1", WCTPConcurrency: 1, Doctype: true,
 		}},
 		Links: []Link{{
-			Name: "metro", Protocol: WCTP, URL: "https://carrier.example/wctp", SenderID: "bridge@hospital.example",
+			Name: "metro", Protocol: bus.WCTP, URL: "https://carrier.example/wctp", SenderID: "bridge@hospital.example",
 			Version: "v1r1", Mode: Push, Address: "{recipient}", Doctype: true, Receipts: true, Binary: true,
 			Overflow: Split, Content: ContentText, Concurrency: 32, Timeout: 30 * time.Second, Retry: retry,
 			MaxAge: 24 * time.Hour, ReceiptTimeout: time.Hour, PollInterval: 2 * time.Second, ReplyWindow: 15 * time.Minute,
@@ -104,7 +106,7 @@ func TestDefaults(t *testing.T) {
 func TestDefaultsThatDependOnOtherKeys(t *testing.T) {
 	pap := parse(t, withPAPLink("")).Links[0]
 	equal(t, pap.Version+" "+pap.Address, "1.0 ")
-	equal(t, pap.Table().Protocol(), bus.PAP)
+	equal(t, pap.Protocol, bus.PAP)
 	equal(t, parse(t, withLink("mode: poll")).Links[0].PollerID, "bridge@hospital.example")
 	equal(t, parse(t, withAccount("rate: 2.5")).Accounts[0].Burst, 3)
 	equal(t, parse(t, withLink("retry: {min: 5m}")).Links[0].Retry, Retry{5 * time.Minute, 5 * time.Minute})
@@ -177,7 +179,7 @@ func TestSubstitution(t *testing.T) {
 		"a${PORT}${PORT}": "a9999",
 		"$${PORT} $5 $$":  "${PORT} $5 $$",
 	} {
-		c, err := Load(write(t, dir, "bridge.yaml", edited("hunter2", value+"\n    rate: ${PORT}")))
+		c, err := Load(write(t, dir, "bridge.yaml", edited("hunter2", value+"\n    rate: ${PORT}")), Protocols)
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -185,13 +187,6 @@ func TestSubstitution(t *testing.T) {
 		equal(t, c.Accounts[0].Rate, 99)
 		equal(t, c.NATS.Dir, filepath.Join(dir, "data"))
 	}
-}
-
-func TestCodeOverrides(t *testing.T) {
-	table := parse(t, withLink("codes:", "  403: {state: Expired, code: 2500}", "  4XX: {code: 2501}", "  498: {state: aborted}")).Links[0].Table()
-	equal(t, table.Lookup(403).State, bus.Expired)
-	equal(t, []int{table.Lookup(403).Code, table.Lookup(499).Code, table.Lookup(498).Code}, []int{2500, 2501, 2501})
-	equal(t, table.Lookup(404), translate.WCTPCodes().Lookup(404))
 }
 
 func TestTLSFiles(t *testing.T) {
@@ -202,7 +197,7 @@ func TestTLSFiles(t *testing.T) {
 	text := withLink("tls: {ca: cert.pem, cert: cert.pem, key: key.pem}") +
 		"tls: {cert: cert.pem, key: key.pem, client_ca: cert.pem}\n" +
 		"admin_tls: {cert: cert.pem, key: key.pem, client_ca: cert.pem, client_auth: optional}\n"
-	c, err := Parse([]byte(text), dir)
+	c, err := Parse([]byte(text), dir, Protocols)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -218,7 +213,7 @@ func TestTLSFiles(t *testing.T) {
 		"notify: {tls: {ca: key.pem}}":                              "holds no PEM certificate",
 		"tls: {cert: cert.pem, key: key.pem, client_auth: require}": "needs client_ca",
 	} {
-		if _, err := Parse([]byte(minimal+line), dir); err == nil || !strings.Contains(err.Error(), want) {
+		if _, err := Parse([]byte(minimal+line), dir, Protocols); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: got %v, want %q", line, err, want)
 		}
 	}
@@ -234,7 +229,7 @@ func FuzzParse(f *testing.F) {
 		if outside.Match(toUTF8(data)) {
 			t.Skip("it may name a file outside the test's directory")
 		}
-		c, err := Parse(data, dir)
+		c, err := Parse(data, dir, Protocols)
 		if err != nil {
 			for _, m := range mistakesOf(t, err) {
 				if m.Line < 1 || m.Text == "" {
@@ -244,7 +239,7 @@ func FuzzParse(f *testing.F) {
 			return
 		}
 		for _, r := range c.Routes {
-			if link := c.Link(r.Link); link == nil || link.table == nil || link.Retry.Delay(1) <= 0 {
+			if link := c.Link(r.Link); link == nil || link.Retry.Delay(1) <= 0 {
 				t.Errorf("route %+v leads to an incomplete link: %+v", r, link)
 			}
 		}

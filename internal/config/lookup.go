@@ -1,10 +1,6 @@
 package config
 
-import (
-	"time"
-
-	"github.com/pagebridge/pagebridge/translate"
-)
+import "time"
 
 // Account returns the account with a name, or nil.
 func (c *Config) Account(name string) *Account {
@@ -28,17 +24,6 @@ func find[T any](list []T, match func(*T) bool) *T {
 		}
 	}
 	return nil
-}
-
-// Table returns what the link's codes mean, with its overrides applied.
-func (l *Link) Table() *translate.Table {
-	if l.table != nil {
-		return l.table
-	}
-	if l.Protocol == PAP {
-		return new(translate.PAPCodes())
-	}
-	return new(translate.WCTPCodes())
 }
 
 // Delay returns the wait after the nth failure in a row, counted from 1.

@@ -131,7 +131,7 @@ func mistakesOf(t *testing.T, err error) []Mistake {
 func TestEachMistakeIsNamedOnceWithItsLine(t *testing.T) {
 	for _, m := range mistakes {
 		t.Run(m.want, func(t *testing.T) {
-			_, err := Parse([]byte(m.text), t.TempDir())
+			_, err := Parse([]byte(m.text), t.TempDir(), Protocols)
 			got := mistakesOf(t, err)
 			if len(got) != 1 || got[0].Line != m.line || !strings.Contains(err.Error(), m.want) {
 				t.Errorf("got\n%v\nwant line %d: %s", err, m.line, m.want)
@@ -145,7 +145,7 @@ func TestEachMistakeIsNamedOnceWithItsLine(t *testing.T) {
 
 func TestAllMistakesComeAtOnceInOrder(t *testing.T) {
 	path := write(t, t.TempDir(), "bridge.yaml", edited("127.0.0.1:8080", "x", "name: dispatch", "nmae: dispatch", "link: metro", "link: x")+"retention: 3")
-	_, err := Load(path)
+	_, err := Load(path, Protocols)
 	equal(t, strings.Split(strings.ReplaceAll(fmt.Sprint(err), path, "FILE"), "\n"), []string{
 		"FILE:1: listen: must be a host and a port, such as 127.0.0.1:8080, or :8080 for every interface",
 		`FILE:3: accounts[0]: unknown key "nmae"; did you mean "name"?`,
@@ -159,7 +159,7 @@ func TestAliasesCannotExpandWithoutBound(t *testing.T) {
 	for i := 1; i < 12; i++ {
 		text += fmt.Sprintf("a%d: &a%[1]d {<<: [%s]}\n", i, strings.Repeat(fmt.Sprintf("*a%d,", i-1), 9))
 	}
-	_, err := Parse([]byte(text+"log: *a11"), "/")
+	_, err := Parse([]byte(text+"log: *a11"), "/", Protocols)
 	equal(t, mistakesOf(t, err)[0].Text, "its aliases refer to themselves or expand to too much")
 }
 

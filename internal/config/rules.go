@@ -167,15 +167,3 @@ func (l *loader) baseURL(k key, text string) {
 		l.fail(k, "must not have a query")
 	}
 }
-
-// wctpVersion returns a version as "v1r1", however WCTP documents spell it.
-func (l *loader) wctpVersion(k key, text string) string {
-	version := strings.TrimPrefix(strings.ToLower(text), "wctp-dtd-")
-	if minor, ok := strings.CutPrefix(version, "1."); ok {
-		version = "v1r" + minor
-	}
-	if !slices.Contains([]string{"v1r1", "v1r2", "v1r3"}, version) {
-		l.fail(k, "must be v1r1, v1r2 or v1r3 for WCTP")
-	}
-	return version
-}

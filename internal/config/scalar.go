@@ -9,6 +9,8 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	"github.com/pagebridge/pagebridge/bus"
 )
 
 // setter returns the function that reads text into target, or nil if target is
@@ -42,8 +44,8 @@ func setter(target any) func(string) error {
 		return into(p, oneOf(SyncAlways, SyncInterval))
 	case *LogFormat:
 		return into(p, oneOf(LogText, LogJSON))
-	case *Protocol:
-		return into(p, oneOf(PAP, WCTP))
+	case *bus.Protocol:
+		return into((*string)(p), asText)
 	case *Mode:
 		return into(p, oneOf(Push, Poll, Transient))
 	case *Overflow:

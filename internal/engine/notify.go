@@ -1,87 +1,61 @@
-// Package notify posts news to accounts: as PAP result notifications, as WCTP
-// statuses and replies, or as signed JSON to a webhook.
-//
-// # Failure rules
-//
-// A notice is posted only to a URL that the account's present configuration
-// allows. It stays due until the account acknowledges or plainly refuses it;
-// anything else is trouble, and the dispatcher tries again.
-package notify
+package engine
 
 import (
 	"context"
 	"errors"
-	"net/http"
-	"strings"
 
 	"github.com/pagebridge/pagebridge/bus"
 	"github.com/pagebridge/pagebridge/internal/access"
 	"github.com/pagebridge/pagebridge/internal/config"
-	"github.com/pagebridge/pagebridge/internal/engine/trouble"
-	"github.com/pagebridge/pagebridge/internal/platform/httpd"
 )
 
-// connectionsPerHost bounds the notices under way to one host, however many of
-// its URLs are callbacks.
-const connectionsPerHost = 256
-
-// Notifier posts notices under one configuration. It is safe for concurrent use.
-type Notifier struct {
-	cfg    *config.Config
-	papURL string
-	issue  func(bus.Ticket) string
-	http   *http.Client
+// Notification is a notice with all that is needed to post it.
+type Notification struct {
+	bus.Notice
+	URL     string
+	Account *config.Account
+	Message *bus.Message
+	Event   *bus.Event // that holds the news
 }
 
-// New returns a notifier for a gateway at publicURL, whose store issues tickets
-// with issue.
-func New(cfg *config.Config, publicURL string, issue func(bus.Ticket) string, newClient httpd.ClientMaker) *Notifier {
-	return &Notifier{
-		cfg: cfg, papURL: strings.TrimSuffix(publicURL, "/") + "/pap", issue: issue,
-		http: newClient(cfg.Notify.TLS.Loaded, connectionsPerHost),
-	}
+// Reception is how an account took a notification that reached it.
+type Reception struct {
+	Result bus.NoticeResult
+	Status *bus.Status
 }
 
-// Close drops idle connections. Notices under way go on.
-func (n *Notifier) Close() { n.http.CloseIdleConnections() }
-
-// reception is how an account took a notice that reached it.
-type reception struct {
-	result bus.NoticeResult
-	status *bus.Status
-}
-
-// Send makes one attempt to post the notice of the news in event e, and returns
+// Post makes one attempt to post the notice of the news in event e, and returns
 // the step that records how it went.
-func (n *Notifier) Send(ctx context.Context, m *bus.Message, e *bus.Event, notice bus.Notice) (bus.Notified, *trouble.Trouble) {
-	account := n.cfg.Account(m.Account)
+//
+// A notice is posted only to a URL that the account's present configuration
+// allows. It stays due until the account acknowledges or plainly refuses it;
+// anything else is trouble, and the dispatcher tries again.
+func (s *Setup) Post(ctx context.Context, m *bus.Message, e *bus.Event, notice bus.Notice) (bus.Notified, *Trouble) {
+	account := s.Account(m.Account)
 	url, err := target(account, m, notice)
 	if err != nil {
-		t := &trouble.Trouble{Status: bus.Status{Text: err.Error()}, Suspect: true}
+		t := &Trouble{Status: bus.Status{Text: err.Error()}, Suspect: true}
 		return bus.Notified{Notice: notice, Result: bus.NoticeFailed, Status: &t.Status}, t
 	}
+	notifier := s.notifiers[m.Sender.Protocol]
+	if notice.Channel == bus.ChannelWebhook {
+		notifier = s.webhook
+	}
 
-	var r reception
-	t := trouble.Try(ctx, n.cfg.Notify.Timeout, func(ctx context.Context) (err error) {
-		switch {
-		case notice.Channel == bus.ChannelWebhook:
-			r, err = n.postWebhook(ctx, account.Webhook, e, notice)
-		case m.Sender.Protocol == bus.PAP:
-			r, err = n.postPAP(ctx, url, account, m, e)
-		default:
-			r, err = n.postWCTP(ctx, url, account, n.WCTP(m, e, notice))
-		}
+	var r Reception
+	t := Try(ctx, s.Notify.Timeout, func(ctx context.Context) (err error) {
+		r, err = notifier.Notify(ctx, Notification{Notice: notice, URL: url, Account: account, Message: m, Event: e})
 		return err
 	})
 	switch {
 	case t != nil && t.Unsendable:
-		r, t = reception{bus.NoticeAbandoned, &t.Status}, nil
+		r, t = Reception{bus.NoticeAbandoned, &t.Status}, nil
 	case t != nil:
-		r = reception{bus.NoticeFailed, &t.Status}
-	case r.result == bus.NoticeFailed:
-		t = &trouble.Trouble{Status: *r.status, Suspect: true}
+		r = Reception{bus.NoticeFailed, &t.Status}
+	case r.Result == bus.NoticeFailed:
+		t = &Trouble{Status: *r.Status, Suspect: true}
 	}
-	return bus.Notified{Notice: notice, Result: r.result, Status: r.status}, t
+	return bus.Notified{Notice: notice, Result: r.Result, Status: r.Status}, t
 }
 
 // target returns where a notice goes, as the configuration now stands.

@@ -1,4 +1,4 @@
-package link
+package engine
 
 import (
 	"encoding/base64"
@@ -6,10 +6,6 @@ import (
 	"unicode/utf8"
 
 	"github.com/pagebridge/pagebridge/bus"
-	"github.com/pagebridge/pagebridge/internal/config"
-	"github.com/pagebridge/pagebridge/pap"
-	"github.com/pagebridge/pagebridge/translate"
-	"github.com/pagebridge/pagebridge/wctp"
 )
 
 // Every later event of a delivery repeats the link's words, so they are bounded.
@@ -18,51 +14,29 @@ const (
 	maxToken = 64 // of a timestamp or a tracking number
 )
 
-// Gone stands in for a link that has left the configuration, so that its last
-// receipts can still be read. It can do nothing else.
-func Gone(protocol config.Protocol) *Link {
-	codes := translate.WCTPCodes()
-	if protocol == config.PAP {
-		codes = translate.PAPCodes()
-	}
-	return &Link{Link: &config.Link{Protocol: protocol}, profile: translate.Link{Codes: codes}}
-}
-
-// WCTPReceipt returns the report in what the link sent about a ticket, or false
-// if the operation cannot be about that message.
-func (l *Link) WCTPReceipt(m *bus.Message, t bus.Ticket, op wctp.Operation) (bus.Report, bool) {
-	report, ok := l.profile.WCTPReceipt(m, op)
-	return l.finish(report, m, t), ok
-}
-
-// PAPReceipt returns the report in the link's result notification for a ticket.
-func (l *Link) PAPReceipt(m *bus.Message, t bus.Ticket, n *pap.ResultNotification) bus.Report {
-	return l.finish(l.profile.PAPResult(m, pap.StatusResult{State: n.State, Code: n.Code, Desc: n.Desc, QoS: n.QoS}), m, t)
-}
-
-// finish makes a report fit to be stored.
-func (l *Link) finish(r bus.Report, m *bus.Message, t bus.Ticket) bus.Report {
+// Storable makes a report on a ticket fit to be stored.
+func (p *Peer) Storable(r bus.Report, m *bus.Message, t bus.Ticket) bus.Report {
 	r.Part, r.Round = t.Part, t.Round
-	r.Status = l.scrub(r.Status, m.Recipients[t.Recipient].Authorization)
+	r.Status = p.scrub(r.Status, m.Recipients[t.Recipient].Authorization)
 	r.Tracking = clip(r.Tracking, maxToken)
-	if r.Reply != nil && l.IsSecret(r.Reply.Info) {
+	if r.Reply != nil && p.IsSecret(r.Reply.Info) {
 		r.Reply.Info = ""
 	}
 	return r
 }
 
 // IsSecret reports whether s is one of the link's passwords.
-func (l *Link) IsSecret(s string) bool {
-	return s != "" && (l.SecurityCode.Equal(s) || l.Password.Equal(s) || l.Inbound.Password.Equal(s))
+func (p *Peer) IsSecret(s string) bool {
+	return s != "" && (p.SecurityCode.Equal(s) || p.Password.Equal(s) || p.Inbound.Password.Equal(s))
 }
 
 // scrub removes the secrets that a peer may have quoted from the request.
-func (l *Link) scrub(s bus.Status, authorization string) bus.Status {
+func (p *Peer) scrub(s bus.Status, authorization string) bus.Status {
 	var basic string
-	if l.Password != "" && s.Text != "" {
-		basic = base64.StdEncoding.EncodeToString([]byte(l.Username + ":" + l.Password.Reveal()))
+	if p.Password != "" && s.Text != "" {
+		basic = base64.StdEncoding.EncodeToString([]byte(p.Username + ":" + p.Password.Reveal()))
 	}
-	for _, secret := range [...]string{basic, l.SecurityCode.Reveal(), l.Password.Reveal(), authorization} {
+	for _, secret := range [...]string{basic, p.SecurityCode.Reveal(), p.Password.Reveal(), authorization} {
 		if secret != "" {
 			s.Text = strings.ReplaceAll(s.Text, secret, "***")
 		}

@@ -1,78 +1,113 @@
-// Package setup holds everything that is built from one configuration, so that
-// a reload is the swap of one pointer. A request or an attempt loads the pointer
-// once, and finishes under the setup that it began with.
-package setup
+package engine
 
 import (
-	"strings"
+	"cmp"
+	"crypto/tls"
+	"log/slog"
+	"net/http"
 	"sync/atomic"
 
 	"github.com/pagebridge/pagebridge/bus"
 	"github.com/pagebridge/pagebridge/internal/access"
 	"github.com/pagebridge/pagebridge/internal/config"
-	"github.com/pagebridge/pagebridge/internal/engine/link"
-	"github.com/pagebridge/pagebridge/internal/engine/notify"
 	"github.com/pagebridge/pagebridge/internal/platform/httpd"
 )
 
-// Setup is a configuration in working order. It never changes.
+const (
+	// spareConnections to a link are for what is not a page: polls, queries and cancels.
+	spareConnections = 16
+	// notifyConnections bounds the notices under way to one host, however many of
+	// its URLs are callbacks.
+	notifyConnections = 256
+)
+
+// Setup holds everything that is built from one configuration, so that a reload is
+// the swap of one pointer. It never changes. A request or an attempt loads the
+// pointer once, and finishes under the setup that it began with.
 type Setup struct {
 	*config.Config
-	Guard    *access.Guard
-	Links    map[string]*link.Link
-	Notifier *notify.Notifier
+	Guard *access.Guard
+	Links map[string]*Peer
 
-	publicURL string
+	opts      Options
+	protocols map[bus.Protocol]Protocol
+	notifiers map[bus.Protocol]Notifier
+	webhook   Notifier
+	clients   []*http.Client
 }
 
 // Current is the setup in force.
 type Current = atomic.Pointer[Setup]
 
-// Env is what a setup needs of the gateway.
-type Env struct {
+// Options are what a setup needs of the gateway.
+type Options struct {
+	Protocols []Protocol
+	// NewClient makes every HTTP client: of links, callbacks and webhooks.
+	NewClient httpd.ClientMaker
 	// ListenURL stands in for a public_url that is not configured.
 	ListenURL string
-	// NewClient makes the clients for requests to peers. It defaults to [httpd.NewClient].
-	NewClient httpd.ClientMaker
-	// Issue returns the text of a ticket.
-	Issue func(bus.Ticket) string
-	// Forgave is told of each deviation in a link's answers.
+	// Issue, Forgave and Log are handed on in each [Env].
+	Issue   func(bus.Ticket) string
 	Forgave func(link, kind string)
+	Log     *slog.Logger
 }
 
-// New builds the setup that takes over from previous, which may be nil.
-func New(cfg *config.Config, env Env, previous *Setup) *Setup {
-	s := &Setup{Config: cfg, Links: make(map[string]*link.Link, len(cfg.Links)), publicURL: env.ListenURL}
-	if cfg.PublicURL != "" {
-		s.publicURL = strings.TrimSuffix(cfg.PublicURL, "/")
+// NewSetup builds the setup that takes over from previous, which may be nil.
+func NewSetup(cfg *config.Config, opts Options, previous *Setup) *Setup {
+	previous = cmp.Or(previous, &Setup{})
+	s := &Setup{
+		Config: cfg, Guard: access.New(cfg, previous.Guard), Links: map[string]*Peer{},
+		opts: opts, protocols: map[bus.Protocol]Protocol{}, notifiers: map[bus.Protocol]Notifier{},
 	}
-	newClient := env.NewClient
-	if newClient == nil {
-		newClient = httpd.NewClient
+	client := s.newClient(cfg.Notify.TLS.Loaded, notifyConnections)
+	s.webhook = webhook{client}
+	for _, p := range opts.Protocols {
+		s.protocols[p.Name()], s.notifiers[p.Name()] = p, p.NewNotifier(s.env(p.Name(), client))
 	}
-	var guard *access.Guard
-	if previous != nil {
-		guard = previous.Guard
-	}
-	s.Guard, s.Notifier = access.New(cfg, guard), notify.New(cfg, s.publicURL, env.Issue, newClient)
 	for i := range cfg.Links {
-		s.Links[cfg.Links[i].Name] = link.New(&cfg.Links[i], link.Env{
-			Limits: cfg.Limits, PublicURL: s.publicURL, Issue: env.Issue, Forgave: env.Forgave, NewClient: newClient,
-		})
+		link := &cfg.Links[i]
+		var old Link
+		if peer := previous.Links[link.Name]; peer != nil {
+			old = peer.Driver
+		}
+		s.Links[link.Name] = s.newPeer(link, s.newClient(link.TLS.Loaded, link.Concurrency+spareConnections), old)
 	}
 	return s
 }
 
+func (s *Setup) newClient(tlsConfig *tls.Config, maxConns int) *http.Client {
+	client := s.opts.NewClient(tlsConfig, maxConns)
+	s.clients = append(s.clients, client)
+	return client
+}
+
+func (s *Setup) newPeer(cfg *config.Link, client *http.Client, previous Link) *Peer {
+	return &Peer{Link: cfg, Driver: s.protocols[cfg.Protocol].NewLink(cfg, s.env(cfg.Protocol, client), previous), issue: s.opts.Issue}
+}
+
+func (s *Setup) env(p bus.Protocol, client *http.Client) Env {
+	return Env{Limits: s.Limits, URL: s.URL(p), HTTP: client, Issue: s.opts.Issue, Forgave: s.opts.Forgave, Log: s.opts.Log}
+}
+
 // Close drops the setup's idle connections. What is under way goes on.
 func (s *Setup) Close() {
-	s.Notifier.Close()
-	for _, l := range s.Links {
-		l.Close()
+	for _, client := range s.clients {
+		client.CloseIdleConnections()
 	}
 }
 
 // URL returns where peers reach the gateway in a protocol.
-func (s *Setup) URL(p bus.Protocol) string { return s.publicURL + "/" + string(p) }
+func (s *Setup) URL(p bus.Protocol) string {
+	return cmp.Or(s.PublicURL, s.opts.ListenURL) + "/" + string(p)
+}
+
+// Recipient returns the recipient that a sender of a protocol means by an address.
+func (s *Setup) Recipient(protocol bus.Protocol, address string) bus.Recipient {
+	if p := s.protocols[protocol]; p != nil {
+		return p.Recipient(address)
+	}
+	return bus.Recipient{Address: address, To: address}
+}
 
 // MayDivert reports whether a message may take a fallback link to a recipient.
 // An answer to a device can go only the way that the device's message came.
@@ -81,23 +116,12 @@ func (s *Setup) MayDivert(m *bus.Message, to, fallback string) bool {
 	return m.Response == nil && account != nil && access.MayReach(account, fallback, to)
 }
 
-// Receiver returns the link that can read a receipt in a protocol, for a
-// delivery that went to the named link.
-func (s *Setup) Receiver(name string, protocol config.Protocol) *link.Link {
-	if l := s.Links[name]; l != nil && l.Protocol == protocol {
-		return l
+// Receiver returns the peer that can read a receipt in a protocol, for a delivery
+// that went to the named link. If that link has left the configuration, it returns
+// a stand-in that can do nothing else.
+func (s *Setup) Receiver(name string, protocol bus.Protocol) *Peer {
+	if peer := s.Links[name]; peer != nil && peer.Protocol == protocol {
+		return peer
 	}
-	return link.Gone(protocol)
-}
-
-// Endpoint returns the protocol that is served at a path, in any letter case, or
-// "" if none is.
-func Endpoint(path string) bus.Protocol {
-	switch strings.ToLower(strings.Trim(path, "/")) {
-	case "pap", "wappush": // the second is where Kannel's clients post
-		return bus.PAP
-	case "wctp":
-		return bus.WCTP
-	}
-	return ""
+	return s.newPeer(&config.Link{Protocol: protocol}, nil, nil)
 }

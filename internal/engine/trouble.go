@@ -1,11 +1,4 @@
-// Package trouble says what it means when a request to a peer goes wrong. Links
-// and callbacks of both protocols are judged alike.
-//
-// # Failure rules
-//
-// Whatever is not understood is temporary. A peer is taken not to have a
-// request only if no connection was made, or if its answer says so.
-package trouble
+package engine
 
 import (
 	"context"
@@ -19,12 +12,12 @@ import (
 	"time"
 
 	"github.com/pagebridge/pagebridge/bus"
-	"github.com/pagebridge/pagebridge/internal/engine/queue"
-	"github.com/pagebridge/pagebridge/pap"
-	"github.com/pagebridge/pagebridge/wctp"
 )
 
-// Trouble is a request that did not get through, or was put off.
+// Trouble is a request that did not get through, or was put off. Links and
+// callbacks of every protocol are judged alike: whatever is not understood is
+// temporary, and a peer is taken not to have a request only if no connection was
+// made, or if its answer says so.
 type Trouble struct {
 	Status bus.Status
 	// Doubt is set if the peer may have acted on the request all the same.
@@ -45,23 +38,13 @@ func (t *Trouble) Cause() string {
 	return t.Status.Text
 }
 
-// Result tells a queue how a job went. Without trouble, the peer is healthy.
-func (t *Trouble) Result() queue.Result {
-	switch {
-	case t == nil:
-		return queue.Result{Finding: queue.Healthy}
-	case t.Suspect:
-		return queue.Result{Finding: queue.Suspect, Cause: t.Cause(), Wait: t.Wait}
-	default:
-		return queue.Result{Finding: queue.Trouble, Cause: t.Cause(), Wait: t.Wait}
-	}
+// StatusError is the error for an HTTP status other than 2xx.
+type StatusError struct {
+	Status     int
+	RetryAfter time.Duration // zero if the peer named no time
 }
 
-// StatusError is the error for an HTTP status other than 2xx, where neither
-// protocol's client makes the request.
-type StatusError int
-
-func (s StatusError) Error() string { return fmt.Sprintf("HTTP %d", int(s)) }
+func (e *StatusError) Error() string { return fmt.Sprintf("HTTP %d", e.Status) }
 
 // Try runs one HTTP request within a timeout, and judges its error.
 func Try(ctx context.Context, timeout time.Duration, request func(context.Context) error) *Trouble {
@@ -75,8 +58,8 @@ func Try(ctx context.Context, timeout time.Duration, request func(context.Contex
 	if err == nil {
 		return nil
 	}
-	if status, wait := httpStatus(err); status != 0 {
-		return ofStatus(status, wait)
+	if e, ok := errors.AsType[*StatusError](err); ok {
+		return ofStatus(e.Status, e.RetryAfter)
 	}
 
 	if withURL, ok := errors.AsType[*url.Error](err); ok {
@@ -92,17 +75,6 @@ func Try(ctx context.Context, timeout time.Duration, request func(context.Contex
 		t.Unsendable, t.Suspect = true, true
 	}
 	return t
-}
-
-func httpStatus(err error) (int, time.Duration) {
-	if e, ok := errors.AsType[*wctp.StatusError](err); ok {
-		return e.StatusCode, e.RetryAfter
-	}
-	if e, ok := errors.AsType[*pap.StatusError](err); ok {
-		return e.StatusCode, e.RetryAfter
-	}
-	status, _ := errors.AsType[StatusError](err)
-	return int(status), 0
 }
 
 // maxWait bounds a Retry-After, so that one wrong header cannot close a link for days.

@@ -1,4 +1,4 @@
-package trouble
+package engine
 
 import (
 	"context"
@@ -13,7 +13,6 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"github.com/pagebridge/pagebridge/bus"
-	"github.com/pagebridge/pagebridge/wctp"
 )
 
 func TestOnlyAPeerThatCannotHaveARequestIsBeyondDoubt(t *testing.T) {
@@ -42,11 +41,11 @@ func TestOnlyAPeerThatCannotHaveARequestIsBeyondDoubt(t *testing.T) {
 		"no connection": {post(&http.Transport{DialContext: refuse}), &Trouble{Status: says("refused")}},
 		"no answer":     {post(&http.Transport{}), &Trouble{Status: says("EOF"), Doubt: true, Suspect: true}},
 		"not written":   {fail(errors.New("bad")), &Trouble{Status: says("bad"), Suspect: true, Unsendable: true}},
-		"400":           {fail(StatusError(400)), &Trouble{Status: says("HTTP 400 Bad Request"), Suspect: true}},
-		"502":           {fail(StatusError(502)), &Trouble{Status: says("HTTP 502 Bad Gateway"), Doubt: true, Suspect: true}},
-		"503":           {fail(StatusError(503)), &Trouble{Status: says("HTTP 503 Service Unavailable")}},
+		"400":           {fail(&StatusError{Status: 400}), &Trouble{Status: says("HTTP 400 Bad Request"), Suspect: true}},
+		"502":           {fail(&StatusError{Status: 502}), &Trouble{Status: says("HTTP 502 Bad Gateway"), Doubt: true, Suspect: true}},
+		"503":           {fail(&StatusError{Status: 503}), &Trouble{Status: says("HTTP 503 Service Unavailable")}},
 		"429 for a day": {
-			fail(&wctp.StatusError{StatusCode: 429, RetryAfter: 24 * time.Hour}),
+			fail(&StatusError{Status: 429, RetryAfter: 24 * time.Hour}),
 			&Trouble{Status: says("HTTP 429 Too Many Requests"), Wait: 10 * time.Minute},
 		},
 	} {

@@ -1,11 +1,8 @@
-package notify
+package engine
 
 import (
 	"bytes"
 	"context"
-	"crypto/hmac"
-	"crypto/sha256"
-	"encoding/base64"
 	"encoding/json"
 	"fmt"
 	"io"
@@ -13,9 +10,9 @@ import (
 	"strconv"
 	"time"
 
+	standardwebhooks "github.com/standard-webhooks/standard-webhooks/libraries/go"
+
 	"github.com/pagebridge/pagebridge/bus"
-	"github.com/pagebridge/pagebridge/internal/config"
-	"github.com/pagebridge/pagebridge/internal/engine/trouble"
 )
 
 // webhookBody has the shape that Standard Webhooks recommends.
@@ -25,40 +22,45 @@ type webhookBody struct {
 	Data      bus.Event `json:"data"`
 }
 
-// postWebhook posts an event, signed by the Standard Webhooks convention.
-func (n *Notifier) postWebhook(ctx context.Context, hook config.Webhook, e *bus.Event, notice bus.Notice) (reception, error) {
-	payload := webhookBody{Type: "message." + string(notice.News), Timestamp: e.Time, Data: *e}
+// webhook posts events as JSON, signed by the Standard Webhooks convention.
+type webhook struct {
+	http *http.Client
+}
+
+func (w webhook) Notify(ctx context.Context, n Notification) (Reception, error) {
+	payload := webhookBody{Type: "message." + string(n.News), Timestamp: n.Event.Time, Data: *n.Event}
 	payload.Data.Sealed = nil
 	body, err := json.Marshal(payload)
 	if err != nil {
-		return reception{}, err
+		return Reception{}, err
 	}
-	request, err := http.NewRequestWithContext(ctx, http.MethodPost, hook.URL, bytes.NewReader(body))
+	signer, err := standardwebhooks.NewWebhookRaw(n.Account.Webhook.Key())
 	if err != nil {
-		return reception{}, err
+		return Reception{}, err
 	}
-	id, timestamp := fmt.Sprintf("%s-%d", e.MessageID(), notice.Number()), strconv.FormatInt(time.Now().Unix(), 10)
+	id, now := fmt.Sprintf("%s-%d", n.Event.MessageID(), n.Number()), time.Now()
+	signature, err := signer.Sign(id, now, body)
+	if err != nil {
+		return Reception{}, err
+	}
+	request, err := http.NewRequestWithContext(ctx, http.MethodPost, n.URL, bytes.NewReader(body))
+	if err != nil {
+		return Reception{}, err
+	}
 	request.Header.Set("Content-Type", "application/json")
 	request.Header.Set("User-Agent", "Pagebridge")
-	request.Header.Set("Webhook-Id", id)
-	request.Header.Set("Webhook-Timestamp", timestamp)
-	request.Header.Set("Webhook-Signature", signature(hook.Key(), id, timestamp, body))
+	request.Header.Set(standardwebhooks.HeaderWebhookID, id)
+	request.Header.Set(standardwebhooks.HeaderWebhookTimestamp, strconv.FormatInt(now.Unix(), 10))
+	request.Header.Set(standardwebhooks.HeaderWebhookSignature, signature)
 
-	response, err := n.http.Do(request)
+	response, err := w.http.Do(request)
 	if err != nil {
-		return reception{}, err
+		return Reception{}, err
 	}
 	defer response.Body.Close()
 	_, _ = io.CopyN(io.Discard, response.Body, 4<<10) // so that the connection is used again
 	if response.StatusCode/100 != 2 {
-		return reception{}, trouble.StatusError(response.StatusCode)
+		return Reception{}, &StatusError{Status: response.StatusCode}
 	}
-	return reception{result: bus.NoticeAcknowledged}, nil
-}
-
-func signature(key []byte, id, timestamp string, body []byte) string {
-	mac := hmac.New(sha256.New, key)
-	mac.Write([]byte(id + "." + timestamp + "."))
-	mac.Write(body)
-	return "v1," + base64.StdEncoding.EncodeToString(mac.Sum(nil))
+	return Reception{Result: bus.NoticeAcknowledged}, nil
 }

@@ -19,11 +19,10 @@ import (
 	"github.com/pagebridge/pagebridge/internal/admin"
 	"github.com/pagebridge/pagebridge/internal/admin/index"
 	"github.com/pagebridge/pagebridge/internal/config"
-	"github.com/pagebridge/pagebridge/internal/engine/collect"
+	"github.com/pagebridge/pagebridge/internal/engine"
 	"github.com/pagebridge/pagebridge/internal/engine/dispatch"
 	"github.com/pagebridge/pagebridge/internal/engine/intake"
 	"github.com/pagebridge/pagebridge/internal/engine/lease"
-	"github.com/pagebridge/pagebridge/internal/engine/setup"
 	"github.com/pagebridge/pagebridge/internal/platform/httpd"
 	"github.com/pagebridge/pagebridge/internal/platform/metrics"
 	"github.com/pagebridge/pagebridge/internal/platform/natsd"
@@ -34,8 +33,8 @@ import (
 type Gateway struct {
 	log        *slog.Logger
 	initial    *config.Config
-	setup      setup.Current
-	env        setup.Env
+	setup      engine.Current
+	env        engine.Options
 	reloading  sync.Mutex
 	metrics    *metrics.Metrics
 	shared     bool // other gateways may use the same store
@@ -72,7 +71,10 @@ func StartOn(ctx context.Context, cfg *config.Config, log *slog.Logger, streams 
 }
 
 func newGateway(cfg *config.Config, log *slog.Logger) *Gateway {
-	return &Gateway{log: log, initial: cfg, shared: cfg.NATS.URL != "", metrics: metrics.New(), failed: make(chan error, 2)}
+	return &Gateway{
+		log: log, initial: cfg, shared: cfg.NATS.URL != "", metrics: metrics.New(), failed: make(chan error, 2),
+		env: engine.Options{Protocols: Protocols(), NewClient: httpd.NewClient, Log: log},
+	}
 }
 
 // start takes the steps in order, and undoes them all if one fails.
@@ -157,10 +159,9 @@ func (g *Gateway) patiently(ctx context.Context, what string, step func() error)
 func (g *Gateway) startWork(ctx context.Context, cfg *config.Config) error {
 	g.env.ListenURL, g.env.Issue = g.URL(), g.store.Issue
 	g.env.Forgave = func(link, kind string) { g.metrics.Forgave(link, "", kind) }
-	g.setup.Store(setup.New(cfg, g.env, nil))
+	g.setup.Store(engine.NewSetup(cfg, g.env, nil))
 	g.intake = &intake.Intake{Store: g.store, Setup: &g.setup}
-	collector := &collect.Collector{Intake: g.intake, Log: g.log}
-	opts := dispatch.Options{Store: g.store, Setup: &g.setup, Log: g.log, Shared: g.shared, Collect: collector.Poll}
+	opts := dispatch.Options{Store: g.store, Setup: &g.setup, Log: g.log, Shared: g.shared, Collect: g.intake.Poll}
 	if g.index != nil {
 		opts.Followed = g.index.Follow
 	}

@@ -9,12 +9,9 @@ import (
 
 	"github.com/gorilla/mux"
 
-	"github.com/pagebridge/pagebridge/bus"
 	"github.com/pagebridge/pagebridge/internal/config"
-	"github.com/pagebridge/pagebridge/internal/engine/setup"
 	"github.com/pagebridge/pagebridge/internal/platform/httpd"
-	papside "github.com/pagebridge/pagebridge/internal/protocol/pap"
-	wctpside "github.com/pagebridge/pagebridge/internal/protocol/wctp"
+	"github.com/pagebridge/pagebridge/internal/protocol"
 )
 
 // URL returns where the gateway listens for PAP and WCTP, without a path.
@@ -71,26 +68,13 @@ func (g *Gateway) run(server *httpd.Server, handler http.Handler) {
 // Handler returns a handler of the public routes. It never redirects: a client
 // that follows a redirect drops the body of its POST.
 func (g *Gateway) Handler() http.Handler {
-	bodies := httpd.NewBodies(httpd.DefaultBudget)
+	host := &protocol.Host{Intake: g.intake, Notices: g.dispatcher, Bodies: httpd.NewBodies(httpd.DefaultBudget), Metrics: g.metrics, Log: g.log}
 	router := mux.NewRouter().SkipClean(true)
-	post := func(protocol bus.Protocol, handler http.Handler) {
-		router.MatcherFunc(func(r *http.Request, _ *mux.RouteMatch) bool {
-			return setup.Endpoint(r.URL.Path) == protocol
-		}).Methods(http.MethodPost).Handler(handler)
+	for _, e := range endpoints {
+		router.MatcherFunc(func(r *http.Request, _ *mux.RouteMatch) bool { return e.Serves(r.URL.Path) }).Handler(e.Handler(host))
 	}
-	post(bus.PAP, &papside.Server{Intake: g.intake, Bodies: bodies, Metrics: g.metrics, Log: g.log})
-	post(bus.WCTP, &wctpside.Server{Intake: g.intake, Dispatcher: g.dispatcher, Bodies: bodies, Metrics: g.metrics, Log: g.log})
-
-	router.NotFoundHandler = explain(http.StatusNotFound)
-	router.MethodNotAllowedHandler = explain(http.StatusMethodNotAllowed)
-	return router
-}
-
-func explain(status int) http.Handler {
-	return http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {
-		if status == http.StatusMethodNotAllowed {
-			w.Header().Set("Allow", http.MethodPost)
-		}
-		httpd.Reply(w, status, "text/plain; charset=utf-8", []byte("This is a paging gateway. POST PAP to /pap, and WCTP to /wctp.\n"))
+	router.NotFoundHandler = http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {
+		httpd.Reply(w, http.StatusNotFound, "text/plain; charset=utf-8", []byte(protocol.Directions))
 	})
+	return router
 }

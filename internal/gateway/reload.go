@@ -5,7 +5,7 @@ import (
 	"reflect"
 
 	"github.com/pagebridge/pagebridge/internal/config"
-	"github.com/pagebridge/pagebridge/internal/engine/setup"
+	"github.com/pagebridge/pagebridge/internal/engine"
 )
 
 // Reload puts a new configuration in force. Requests and attempts that are under
@@ -35,7 +35,7 @@ func (g *Gateway) Reload(cfg *config.Config) (ignored []string, err error) {
 	}
 	next.NATS = old.NATS
 
-	g.setup.Store(setup.New(&next, g.env, previous))
+	g.setup.Store(engine.NewSetup(&next, g.env, previous))
 	g.dispatcher.Reload()
 	previous.Close()
 	return ignored, nil

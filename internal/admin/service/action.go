@@ -9,8 +9,8 @@ import (
 	"github.com/pagebridge/pagebridge/bus"
 	"github.com/pagebridge/pagebridge/internal/admin/api"
 	"github.com/pagebridge/pagebridge/internal/admin/index"
+	"github.com/pagebridge/pagebridge/internal/engine"
 	"github.com/pagebridge/pagebridge/internal/engine/intake"
-	"github.com/pagebridge/pagebridge/translate"
 )
 
 // operator is who the history says has acted.
@@ -49,7 +49,7 @@ func (svc *Service) Retry(ctx context.Context, id string, s api.Selection) (*api
 	return svc.act(ctx, id, s, retryBar, func(ctx context.Context, m *bus.Message, d bus.Delivery) (api.Result, error) {
 		r := result(&d, true, "Accepted as a new message")
 		err := svc.Intake.Resend(ctx, m, d.Recipient)
-		if refusal, ok := errors.AsType[*translate.Refusal](err); ok {
+		if refusal, ok := errors.AsType[*engine.Refusal](err); ok {
 			return result(&d, false, refusal.Text), nil
 		}
 		r.RetriedAs = svc.Intake.ResendID(m, d.Recipient)

@@ -23,9 +23,9 @@ import (
 	"github.com/pagebridge/pagebridge/bus"
 	"github.com/pagebridge/pagebridge/internal/admin/api"
 	"github.com/pagebridge/pagebridge/internal/admin/index"
+	"github.com/pagebridge/pagebridge/internal/engine"
 	"github.com/pagebridge/pagebridge/internal/engine/dispatch"
 	"github.com/pagebridge/pagebridge/internal/engine/intake"
-	"github.com/pagebridge/pagebridge/internal/engine/setup"
 )
 
 // parallel is the number of questions that one request has with NATS at once.
@@ -34,7 +34,7 @@ const parallel = 4
 // Service is the operators' side of one gateway.
 type Service struct {
 	Store      *bus.Store
-	Setup      *setup.Current
+	Setup      *engine.Current
 	Intake     *intake.Intake
 	Dispatcher *dispatch.Dispatcher
 	Index      *index.Index

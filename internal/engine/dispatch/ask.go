@@ -29,7 +29,14 @@ func (x *Dispatcher) placeAsk(k key, en *entry, d *bus.Delivery) {
 // ask fetches what a link has to say about one delivery, or about all.
 func (x *Dispatcher) ask(l *line, k key) queue.Result {
 	if k == linkKey {
-		return x.opts.Collect(x.life, l.name)
+		wait, asked, trouble := x.opts.Collect(x.life, l.name)
+		switch {
+		case !asked:
+			return queue.Result{Wait: wait}
+		case trouble != nil:
+			return resultOf(trouble)
+		}
+		return queue.Result{Finding: queue.Healthy, Wait: wait}
 	}
 	m, d, ok := x.load(k)
 	if !ok {
@@ -46,7 +53,7 @@ func (x *Dispatcher) ask(l *line, k key) queue.Result {
 		x.record(m, &d, report)
 	}
 	if trouble != nil {
-		return trouble.Result()
+		return resultOf(trouble)
 	}
 	wait := max(peer.PollInterval, news.Wait, min(time.Since(d.HandedAt)/10, maxAskInterval))
 	return queue.Result{Finding: queue.Healthy, Wait: wait}

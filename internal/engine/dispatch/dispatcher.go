@@ -11,8 +11,8 @@ import (
 	"golang.org/x/time/rate"
 
 	"github.com/pagebridge/pagebridge/bus"
+	"github.com/pagebridge/pagebridge/internal/engine"
 	"github.com/pagebridge/pagebridge/internal/engine/queue"
-	"github.com/pagebridge/pagebridge/internal/engine/setup"
 )
 
 // beat is how often the dispatcher looks at what no event announces.
@@ -21,12 +21,12 @@ const beat = 250 * time.Millisecond
 // Options configure a [Dispatcher].
 type Options struct {
 	Store *bus.Store
-	Setup *setup.Current
+	Setup *engine.Current
 	Log   *slog.Logger
 	// Shared is set when other gateways may use the same store.
 	Shared bool
 	// Collect polls a link once for what it holds.
-	Collect func(ctx context.Context, link string) queue.Result
+	Collect func(ctx context.Context, link string) (wait time.Duration, asked bool, t *engine.Trouble)
 	// Followed, if set, is given each event that is read from the log.
 	Followed func(*bus.Event)
 }
@@ -47,7 +47,7 @@ type Dispatcher struct {
 	busy    atomic.Int64
 
 	mu         sync.Mutex
-	setup      *setup.Setup // the one that the queues are arranged for
+	setup      *engine.Setup // the one that the queues are arranged for
 	setupSince time.Time
 	leadSince  time.Time // zero unless this gateway leads
 	rereading  int       // above 0 while the entries are rebuilt, and so out of date

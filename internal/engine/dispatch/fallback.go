@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"github.com/pagebridge/pagebridge/bus"
-	"github.com/pagebridge/pagebridge/internal/engine/link"
+	"github.com/pagebridge/pagebridge/internal/engine"
 	"github.com/pagebridge/pagebridge/internal/engine/queue"
 )
 
@@ -137,7 +137,7 @@ func (x *Dispatcher) overdue(l *line) time.Duration {
 var probeJob = queue.Job{Priority: math.MinInt8}
 
 // probe finds out whether a link answers again.
-func (x *Dispatcher) probe(l *line, peer *link.Link) queue.Result {
+func (x *Dispatcher) probe(l *line, peer *engine.Peer) queue.Result {
 	if peer == nil {
 		return later
 	}

@@ -4,6 +4,7 @@ import (
 	"errors"
 
 	"github.com/pagebridge/pagebridge/bus"
+	"github.com/pagebridge/pagebridge/internal/engine"
 	"github.com/pagebridge/pagebridge/internal/engine/queue"
 )
 
@@ -77,4 +78,16 @@ func (x *Dispatcher) stored(k key, err error) bool {
 		sleep(x.life, beat)
 	}
 	return false
+}
+
+// resultOf tells a queue how a job went. Without trouble, the peer is healthy.
+func resultOf(t *engine.Trouble) queue.Result {
+	switch {
+	case t == nil:
+		return queue.Result{Finding: queue.Healthy}
+	case t.Suspect:
+		return queue.Result{Finding: queue.Suspect, Cause: t.Cause(), Wait: t.Wait}
+	default:
+		return queue.Result{Finding: queue.Trouble, Cause: t.Cause(), Wait: t.Wait}
+	}
 }

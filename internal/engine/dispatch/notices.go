@@ -105,7 +105,7 @@ func (x *Dispatcher) post(channel bus.Channel, k key) queue.Result {
 		return later
 	}
 
-	result, trouble := x.opts.Setup.Load().Notifier.Send(x.life, m, e, n)
+	result, trouble := x.opts.Setup.Load().Post(x.life, m, e, n)
 	x.record(m, &d, result)
-	return trouble.Result()
+	return resultOf(trouble)
 }

@@ -44,13 +44,13 @@ func (x *Dispatcher) attempt(l *line, k key) queue.Result {
 		return later
 	}
 
-	claim := x.try(m, &d, plan.Claim())
+	claim := x.try(m, &d, plan.Claim)
 	if claim == nil {
 		x.try(m, &d, bus.Tick{}) // its deadline may be the reason
 		return later
 	}
 	report, trouble := peer.Send(x.life, m, &d, plan, claim.Part)
-	result := trouble.Result()
+	result := resultOf(trouble)
 	if len(plan.Parts) == 1 {
 		result.Rest = func() { x.record(m, &d, report) } // the link need not wait for the disk
 	} else {

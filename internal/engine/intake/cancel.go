@@ -7,9 +7,7 @@ import (
 	"time"
 
 	"github.com/pagebridge/pagebridge/bus"
-	"github.com/pagebridge/pagebridge/pap"
-	"github.com/pagebridge/pagebridge/translate"
-	"github.com/pagebridge/pagebridge/wctp"
+	"github.com/pagebridge/pagebridge/internal/engine"
 )
 
 // passOnWait bounds the time that one request waits for links to cancel.
@@ -53,7 +51,7 @@ func mayBeHeld(d *bus.Delivery) bool {
 	case bus.Pending:
 		return d.MayHaveLeft()
 	case bus.Delivered, bus.Unknown, bus.Timeout, bus.Expired:
-		reported := d.Outcome.Confirmed || d.Peer != nil && d.Peer.Word != "" && d.Peer.Word != string(pap.StatePending)
+		reported := d.Outcome.Confirmed || d.Peer != nil && d.Peer.Word != "" && d.Peer.Word != string(bus.Pending)
 		return d.MayHaveLeft() && !reported
 	default:
 		return false
@@ -102,7 +100,7 @@ func (in *Intake) Replace(ctx context.Context, m *bus.Message, old bus.ID, pendi
 		return err
 	}
 	if pendingOnly {
-		refusal := translate.Refuse(pap.CodeCancellationNotPossible, wctp.CodeFunctionNotSupported, "The message to be replaced was no longer pending")
+		refusal := engine.Refuse(engine.NotPending, "The message to be replaced was no longer pending")
 		if len(replaced) == 0 {
 			return refusal
 		}

@@ -1,50 +1,25 @@
-// Package intake is where requests of either protocol meet the store: new
+// Package intake is where requests of any protocol meet the store: new
 // messages, cancellations, a link's receipts and the messages that devices start.
 //
 // # Failure rules
 //
-// A *translate.Refusal is final, and nothing was stored. Any other error means
-// "not known to be stored", and the sender is told to try again. [Refusal] turns
-// either into the codes of both protocols.
+// An [*engine.Refusal] is final, and nothing was stored. Any other error means
+// "not known to be stored", and the sender is told to try again. [engine.RefusalOf]
+// turns either into what the sender is told.
 package intake
 
 import (
 	"context"
-	"errors"
-	"fmt"
-	"strings"
 	"time"
 
 	"github.com/pagebridge/pagebridge/bus"
-	"github.com/pagebridge/pagebridge/internal/engine/setup"
-	"github.com/pagebridge/pagebridge/pap"
-	"github.com/pagebridge/pagebridge/translate"
-	"github.com/pagebridge/pagebridge/wctp"
+	"github.com/pagebridge/pagebridge/internal/engine"
 )
 
 // Intake changes the store on behalf of peers and operators.
 type Intake struct {
 	Store *bus.Store
-	Setup *setup.Current
-}
-
-// Refusal returns what a sender is told of an error.
-func Refusal(err error) *translate.Refusal {
-	if refusal, ok := errors.AsType[*translate.Refusal](err); ok {
-		return refusal
-	}
-	switch {
-	case errors.Is(err, bus.ErrDuplicate):
-		return translate.Refuse(pap.CodeDuplicatePushID, wctp.CodeFunctionNotSupported, "A message with this id has already been accepted")
-	case errors.Is(err, bus.ErrNotFound):
-		return translate.Refuse(pap.CodePushIDNotFound, wctp.CodeUnknownMessage, "No such message is known")
-	case errors.Is(err, bus.ErrTooLarge):
-		return translate.Refuse(pap.CodeBadRequest, wctp.CodeMessageTooLong, "The message is too large for the store")
-	case errors.Is(err, bus.ErrFull):
-		return translate.Refuse(pap.CodeServiceUnavailable, wctp.CodeServiceUnavailable, "The store is full; try again later")
-	default:
-		return translate.Refuse(pap.CodeServiceUnavailable, wctp.CodeServiceUnavailable, "The store is out of reach; try again later")
-	}
+	Setup *engine.Current
 }
 
 // Status returns the present state of the given recipients of m. It ends those
@@ -77,13 +52,4 @@ func (in *Intake) Await(ctx context.Context, m *bus.Message, until time.Time) bu
 		}
 	}
 	return last
-}
-
-// Strictly returns why a strict account's request is refused.
-func Strictly[D fmt.Stringer](deviations []D) string {
-	names := make([]string, len(deviations))
-	for i, d := range deviations {
-		names[i] = d.String()
-	}
-	return "Strict account: " + strings.Join(names, "; ")
 }

@@ -6,9 +6,7 @@ import (
 	"time"
 
 	"github.com/pagebridge/pagebridge/bus"
-	"github.com/pagebridge/pagebridge/pap"
-	"github.com/pagebridge/pagebridge/translate"
-	"github.com/pagebridge/pagebridge/wctp"
+	"github.com/pagebridge/pagebridge/internal/engine"
 )
 
 // resent takes a protocol's place in an id, so that no sender can choose that id.
@@ -29,21 +27,18 @@ func (in *Intake) Resend(ctx context.Context, m *bus.Message, i int) error {
 	s := in.Setup.Load()
 	account := s.Account(m.Account)
 	if account == nil {
-		return translate.Refuse(pap.CodeForbidden, wctp.CodeInvalidSender, "Account %s is no longer configured", m.Account)
+		return engine.Refuse(engine.UnknownAccount, "Account %s is no longer configured", m.Account)
 	}
 
 	to := m.Recipients[i]
-	to.Refusal = nil
-	if m.Sender.Protocol == bus.PAP {
-		to = translate.PAPRecipient(to.Address) // a malformed address is refused again
-	}
+	to.Refusal = s.Recipient(m.Sender.Protocol, to.Address).Refusal // a malformed address is refused again
 	again := &bus.Message{
 		ID: in.ResendID(m, i), RetryOf: m.ID, Kind: m.Kind, Sender: m.Sender, Recipients: []bus.Recipient{to},
 		Content: m.Content, Options: m.Options, Response: m.Response,
 		Notify: bus.Notify{Channel: m.Notify.Channel, URL: m.Notify.URL, Replies: m.Notify.Replies},
 	}
 	again.Options.NotAfter = time.Time{}
-	if _, refusal := Prepare(s, account, again); refusal != nil {
+	if _, refusal := Prepare(s, account, Submission{Message: again}); refusal != nil {
 		return refusal
 	}
 	return in.Store.Accept(ctx, again)

@@ -7,8 +7,8 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 
 	"github.com/pagebridge/pagebridge/bus"
+	"github.com/pagebridge/pagebridge/internal/engine"
 	"github.com/pagebridge/pagebridge/internal/engine/dispatch"
-	"github.com/pagebridge/pagebridge/internal/engine/setup"
 )
 
 // scrapeWait bounds the reads from NATS behind one scrape.
@@ -36,11 +36,11 @@ var (
 type gauges struct {
 	store      *bus.Store
 	dispatcher *dispatch.Dispatcher
-	setup      *setup.Current
+	setup      *engine.Current
 }
 
 // Watch adds the gauges of a gateway that has started.
-func (x *Metrics) Watch(store *bus.Store, dispatcher *dispatch.Dispatcher, current *setup.Current) {
+func (x *Metrics) Watch(store *bus.Store, dispatcher *dispatch.Dispatcher, current *engine.Current) {
 	x.Registry.MustRegister(gauges{store, dispatcher, current})
 }
 

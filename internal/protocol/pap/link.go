@@ -1,43 +1,73 @@
-package link
+package pap
 
 import (
-	"cmp"
 	"context"
 	"errors"
+	"net/url"
+	"strings"
 
 	"github.com/pagebridge/pagebridge/bus"
-	"github.com/pagebridge/pagebridge/internal/engine/trouble"
+	"github.com/pagebridge/pagebridge/internal/config"
+	"github.com/pagebridge/pagebridge/internal/engine"
+	"github.com/pagebridge/pagebridge/internal/protocol"
 	"github.com/pagebridge/pagebridge/pap"
 	"github.com/pagebridge/pagebridge/translate"
 )
 
-// papAdapter speaks to a push proxy gateway.
-type papAdapter struct {
-	*Link
+// link speaks to a push proxy gateway.
+type link struct {
+	protocol.Planner
+	cfg    *config.Link
+	env    engine.Env
 	client pap.Client
 }
 
-func newPAP(l *Link) *papAdapter {
-	return &papAdapter{l, pap.Client{
-		URL: l.URL, HTTP: l.http, Username: l.Username, Password: l.Password.Reveal(),
-		MaxAnswer: int64(l.env.Limits.Answer), Write: pap.WriteOptions{OmitDoctype: !l.Doctype},
+var _ interface {
+	engine.Asker
+	engine.Canceller
+} = (*link)(nil)
+
+// NewLink implements [engine.Protocol].
+func (Protocol) NewLink(cfg *config.Link, env engine.Env, _ engine.Link) engine.Link {
+	l := &link{Planner: protocol.NewPlanner(cfg, env.Limits, translate.PAPCodes()), cfg: cfg, env: env, client: pap.Client{
+		URL: cfg.URL, HTTP: env.HTTP, Username: cfg.Username, Password: cfg.Password.Reveal(),
+		MaxAnswer: int64(env.Limits.Answer), Write: pap.WriteOptions{OmitDoctype: !cfg.Doctype},
 	}}
+	p := &l.Profile
+	p.PAPVersion, _ = pap.ParseVersion(cfg.Version) // the configuration has been checked
+	p.Ask, p.Host, p.SI = cfg.Mode == config.Poll, ppgName(cfg.URL), cfg.Content == config.ContentSI
+	if p.ReturnTo = cfg.ReturnAddress; p.ReturnTo == "" && cfg.Mode == config.Push {
+		p.ReturnTo = env.URL
+	}
+	return l
 }
 
+// ppgName returns what stands after the @ of a PAP address, which has no room
+// for an IPv6 address.
+func ppgName(rawURL string) string {
+	u, err := url.Parse(rawURL)
+	if err != nil || strings.Contains(u.Hostname(), ":") {
+		return "ppg"
+	}
+	return u.Hostname()
+}
+
+func (*link) NeedsBody() bool { return true }
+
 // do makes one request. A PAP refusal counts even under the wrong HTTP status.
-func (p *papAdapter) do(ctx context.Context, request *pap.Document) (answer *pap.Document, _ *trouble.Trouble) {
-	t := trouble.Try(ctx, p.Timeout, func(ctx context.Context) (err error) {
-		answer, err = p.client.Do(ctx, request)
-		if e, ok := errors.AsType[*pap.StatusError](err); ok && e.Answer != nil && !trouble.Shut(e.StatusCode) && refuses(e.Answer.Operation) {
+func (l *link) do(ctx context.Context, request *pap.Document) (answer *pap.Document, _ *engine.Trouble) {
+	t := engine.Try(ctx, l.cfg.Timeout, func(ctx context.Context) (err error) {
+		answer, err = l.client.Do(ctx, request)
+		if e, ok := errors.AsType[*pap.StatusError](err); ok && e.Answer != nil && !engine.Shut(e.StatusCode) && refuses(e.Answer.Operation) {
 			answer, err = e.Answer, nil
 		}
-		return err
+		return HTTPError(err)
 	})
 	if t != nil {
 		return nil, t
 	}
 	for _, d := range answer.Deviations {
-		p.env.Forgave(p.Name, d.Kind)
+		l.env.Forgave(l.cfg.Name, d.Kind)
 	}
 	return answer, nil
 }
@@ -59,29 +89,29 @@ func refuses(answer pap.Operation) bool {
 	return code.Class() != pap.ClassSuccess
 }
 
-func (p *papAdapter) send(ctx context.Context, a translate.Attempt) (bus.Report, *trouble.Trouble) {
-	answer, t := p.do(ctx, p.profile.PAPRequest(a))
+func (l *link) Send(ctx context.Context, a engine.Attempt) (bus.Report, *engine.Trouble) {
+	answer, t := l.do(ctx, l.Profile.PAPRequest(protocol.Attempt(a)))
 	if t != nil {
 		return bus.Report{}, t
 	}
-	return p.profile.PAPAnswer(a, answer), nil
+	return l.Profile.PAPAnswer(protocol.Attempt(a), answer), nil
 }
 
-func (p *papAdapter) preview(a translate.Attempt) (string, []byte, error) {
-	return p.profile.PAPRequest(a).Marshal(p.client.Write)
+func (l *link) Preview(a engine.Attempt) (string, []byte, error) {
+	return l.Profile.PAPRequest(protocol.Attempt(a)).Marshal(l.client.Write)
 }
 
-// ask sends a statusquery-message (9.8).
-func (p *papAdapter) ask(ctx context.Context, m *bus.Message, d *bus.Delivery, part int) (News, *trouble.Trouble) {
-	answer, t := p.do(ctx, p.profile.PAPDocument(&pap.StatusQuery{PushID: p.env.Issue(p.ticket(d, part))}))
+// Ask sends a statusquery-message (9.8).
+func (l *link) Ask(ctx context.Context, part engine.Part) (engine.News, *engine.Trouble) {
+	answer, t := l.do(ctx, l.Profile.PAPDocument(&pap.StatusQuery{PushID: part.ID}))
 	if t != nil {
-		return News{}, t
+		return engine.News{}, t
 	}
 	response, ok := answer.Operation.(*pap.StatusQueryResponse)
 	if !ok || aboutTheQuery(response.Results[0]) {
-		return News{}, nil
+		return engine.News{}, nil
 	}
-	return News{Reports: []bus.Report{p.profile.PAPResult(m, response.Results[0])}}, nil
+	return engine.News{Reports: []bus.Report{l.Profile.PAPResult(part.Message, response.Results[0])}}, nil
 }
 
 // aboutTheQuery reports whether a result turns the query down, and so says
@@ -97,49 +127,32 @@ func aboutTheQuery(result pap.StatusResult) bool {
 	}
 }
 
-func (p *papAdapter) probe(ctx context.Context) *trouble.Trouble {
-	_, t := p.do(ctx, p.profile.PAPDocument(&pap.StatusQuery{PushID: string(bus.NewID())}))
+func (l *link) Probe(ctx context.Context) *engine.Trouble {
+	_, t := l.do(ctx, l.Profile.PAPDocument(&pap.StatusQuery{PushID: string(bus.NewID())}))
 	return t
 }
 
-// Recall is what came of asking a link to cancel a delivery.
-type Recall struct {
-	Reports []bus.Report // one for each part that it cancelled
-	Refusal *bus.Status  // what it said of the first part that it did not
-}
-
-// Cancel passes a cancellation on to a PAP link (9.4), for each part that it may
-// have. The result is zero if the link's protocol has no cancel.
-func (l *Link) Cancel(ctx context.Context, m *bus.Message, d *bus.Delivery) Recall {
-	var r Recall
-	p, ok := l.adapter.(*papAdapter)
-	if !ok {
-		return r
-	}
-	for i, part := range d.Parts {
-		if part.Stage == bus.StageUnsent && !d.Doubt {
-			continue
-		}
-		ticket := l.ticket(d, i)
-		said := l.scrub(p.cancel(ctx, l.env.Issue(ticket)), "")
-		// 1001 says that the outcome is not yet known (9.14.1.2).
-		if code := pap.Code(said.Code); code.Class() != pap.ClassSuccess || code == pap.CodeAccepted {
-			r.Refusal = cmp.Or(r.Refusal, &said)
-			continue
-		}
-		result := pap.StatusResult{State: pap.StateCancelled, Code: pap.CodeOK, Desc: said.Text}
-		r.Reports = append(r.Reports, l.finish(l.profile.PAPResult(m, result), m, ticket))
-	}
-	return r
-}
-
-func (p *papAdapter) cancel(ctx context.Context, pushID string) bus.Status {
-	answer, t := p.do(ctx, p.profile.PAPDocument(&pap.Cancel{PushID: pushID}))
+// Cancel sends a cancel-message (9.4).
+func (l *link) Cancel(ctx context.Context, part engine.Part) (bus.Report, bool) {
+	answer, t := l.do(ctx, l.Profile.PAPDocument(&pap.Cancel{PushID: part.ID}))
 	if t != nil {
-		return t.Status
+		return bus.Report{Status: t.Status}, false
 	}
-	if response, ok := answer.Operation.(*pap.CancelResponse); ok {
-		return bus.Status{Protocol: bus.PAP, Code: int(response.Results[0].Code), Text: response.Results[0].Desc}
+	response, ok := answer.Operation.(*pap.CancelResponse)
+	if !ok {
+		return bus.Report{Status: bus.Status{Text: "it does not take a cancel-message"}}, false
 	}
-	return bus.Status{Text: "it does not take a cancel-message"}
+	// 1001 says that the outcome is not yet known (9.14.1.2).
+	said := response.Results[0]
+	if said.Code.Class() != pap.ClassSuccess || said.Code == pap.CodeAccepted {
+		return bus.Report{Status: bus.Status{Protocol: bus.PAP, Code: int(said.Code), Text: said.Desc}}, false
+	}
+	return l.Profile.PAPResult(part.Message, pap.StatusResult{State: pap.StateCancelled, Code: pap.CodeOK, Desc: said.Desc}), true
+}
+
+// receiptOf returns a link's result notification as the engine takes it.
+func receiptOf(n *pap.ResultNotification) engine.Receipt {
+	return engine.Receipt{Protocol: bus.PAP, ID: n.PushID, Read: func(l engine.Link, m *bus.Message) (bus.Report, error) {
+		return l.(*link).Profile.PAPResult(m, pap.StatusResult{State: n.State, Code: n.Code, Desc: n.Desc, QoS: n.QoS}), nil
+	}}
 }

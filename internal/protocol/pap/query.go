@@ -4,9 +4,9 @@ import (
 	"context"
 
 	"github.com/pagebridge/pagebridge/bus"
+	"github.com/pagebridge/pagebridge/internal/engine"
 	"github.com/pagebridge/pagebridge/pap"
 	"github.com/pagebridge/pagebridge/translate"
-	"github.com/pagebridge/pagebridge/wctp"
 )
 
 const notARecipient = "The push was not sent to this address"
@@ -21,11 +21,11 @@ type selection struct {
 
 // choose finds the named recipients of a push, or all if none is named.
 func (q *request) choose(ctx context.Context, pushID string, addresses []string) (selection, error) {
-	if limit := q.setup.Limits.Recipients; len(addresses) > limit {
-		return selection{}, translate.Refuse(pap.CodeMultipleAddressesNotSupported, wctp.CodeTooManyRecipients,
+	if limit := q.Setup.Limits.Recipients; len(addresses) > limit {
+		return selection{}, engine.Refuse(engine.TooManyRecipients,
 			"The request has %d addresses, and the limit is %d", len(addresses), limit)
 	}
-	m, err := q.Intake.Store.Message(ctx, q.idOf(pushID))
+	m, err := q.Intake.Store.Message(ctx, q.Intake.ID(q.Account, bus.PAP, pushID))
 	if err != nil {
 		return selection{}, err
 	}
@@ -104,14 +104,11 @@ func (q *request) cancel(ctx context.Context, cancel *pap.Cancel) *pap.Document 
 // capabilities answers a ccq-message (9.10). WCTP answers such a question later,
 // and perhaps to another gateway of the group, so it goes through the store.
 func (q *request) capabilities(ctx context.Context) *pap.Document {
-	m, _, refusal := Prepare(q.setup, q.account, q.doc)
-	if refusal != nil {
-		return q.fail(refusal)
-	}
-	m.ID = bus.NewID()
-	if err := q.Intake.Store.Accept(ctx, m); err != nil {
+	sub := Submission(q.Setup, q.Account, q.doc)
+	if _, err := q.Submit(ctx, sub); err != nil {
 		return q.fail(err)
 	}
+	m := sub.Message
 	d := q.Intake.Await(ctx, m, m.Options.NotAfter)
-	return q.doc.Reply(translate.CapabilitiesResponse(m, &d, q.setup.Links[m.Recipients[0].Link].MaxLength))
+	return q.doc.Reply(translate.CapabilitiesResponse(m, &d, q.Setup.Links[m.Recipients[0].Link].MaxLength))
 }

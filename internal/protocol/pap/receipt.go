@@ -26,12 +26,10 @@ func isNotification(readErr error) bool {
 
 // receipt answers a resultnotification-message (9.6).
 func (q *request) receipt(ctx context.Context, n *pap.ResultNotification) *pap.Document {
-	link, err := q.Intake.PAPReceipt(ctx, n)
+	link, err := q.Intake.Receipt(ctx, receiptOf(n))
 	if err != nil {
 		return q.fail(err)
 	}
-	for _, d := range q.doc.Deviations {
-		q.Metrics.Forgave(link, "", d.Kind)
-	}
+	q.Forgive(link)
 	return q.doc.Reply(&pap.ResultNotificationResponse{PushID: n.PushID, Code: pap.CodeOK, Address: n.Address})
 }

@@ -8,18 +8,15 @@ import (
 	"github.com/pagebridge/pagebridge/bus"
 	"github.com/pagebridge/pagebridge/internal/access"
 	"github.com/pagebridge/pagebridge/internal/config"
-	"github.com/pagebridge/pagebridge/internal/engine/intake"
-	"github.com/pagebridge/pagebridge/internal/engine/setup"
-	"github.com/pagebridge/pagebridge/pap"
-	"github.com/pagebridge/pagebridge/translate"
+	"github.com/pagebridge/pagebridge/internal/engine"
 	"github.com/pagebridge/pagebridge/wctp"
 )
 
 // direct decides where the statuses and replies of m go. A sendResponsesToID
 // comes first, then the account's own way, and then the senderID (7.1.4).
-func direct(s *setup.Setup, account *config.Account, m *bus.Message) *translate.Refusal {
+func direct(s *engine.Setup, account *config.Account, m *bus.Message) *engine.Refusal {
 	from, n := &m.Sender, &m.Notify
-	own := intake.OwnChannel(account)
+	own := ownChannel(account)
 	var err error
 	switch {
 	case from.ReplyTo != "":
@@ -40,11 +37,23 @@ func direct(s *setup.Setup, account *config.Account, m *bus.Message) *translate.
 	case from.Transient || m.Kind == bus.KindStatus:
 		return nil // it can ask, or has nothing to hear
 	case err != nil:
-		return translate.Refuse(pap.CodeForbidden, wctp.CodeInvalidAddress, "sendResponsesToID: %v", err)
+		return engine.Refuse(engine.ForbiddenCallback, "sendResponsesToID: %v", err)
 	case n.Channel == bus.ChannelNone && m.Kind.Question():
-		return translate.Refuse(pap.CodeForbidden, wctp.CodeInvalidAddress, "The account has nowhere to send the response")
+		return engine.Refuse(engine.ForbiddenCallback, "The account has nowhere to send the response")
 	}
 	return nil
+}
+
+// ownChannel returns how news reaches an account that names no other way.
+func ownChannel(account *config.Account) bus.Channel {
+	switch {
+	case account.WCTPURL != "":
+		return bus.ChannelCallback
+	case account.PollerID != "":
+		return bus.ChannelPoller
+	default:
+		return bus.ChannelNone
+	}
 }
 
 // resolve follows an address by the rules of section 4, as far as the account

@@ -17,10 +17,10 @@ func (q *request) clientQuery(ctx context.Context, query *wctp.ClientQuery) *wct
 	if err != nil {
 		return q.fail(err)
 	}
-	account := q.setup.Account(m.Account)
+	account := q.Setup.Account(m.Account)
 	matches := m.Sender.Transient && strings.EqualFold(m.Sender.Address, query.SenderID) &&
 		strings.EqualFold(m.Recipients[0].Address, query.RecipientID)
-	if !matches || account == nil || q.credentials.Username != "" && q.setup.Guard.Account(q.credentials) != account {
+	if !matches || account == nil || q.Credentials.Username != "" && q.Setup.Guard.Account(q.Credentials) != account {
 		return q.fail(bus.ErrNotFound)
 	}
 	if refusal := q.admit(account); refusal != nil {

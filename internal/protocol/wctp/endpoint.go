@@ -1,72 +1,71 @@
-// Package wctp is the gateway's carrier side: POST /wctp, for the requests
-// of accounts and for what WCTP links post back.
-//
-// # Failure rules
-//
-// Every answer is HTTP 200 with a WCTP document in the sender's version (WCTP
-// 2.4.1). A message, a receipt or an acknowledgement is confirmed only once it
-// is stored; a store that is full or out of reach gives 605.
 package wctp
 
 import (
 	"context"
 	"errors"
-	"log/slog"
 	"net/http"
 	"sync"
 
 	"github.com/pagebridge/pagebridge/bus"
-	"github.com/pagebridge/pagebridge/internal/access"
 	"github.com/pagebridge/pagebridge/internal/config"
-	"github.com/pagebridge/pagebridge/internal/engine/dispatch"
-	"github.com/pagebridge/pagebridge/internal/engine/intake"
-	"github.com/pagebridge/pagebridge/internal/engine/setup"
+	"github.com/pagebridge/pagebridge/internal/engine"
 	"github.com/pagebridge/pagebridge/internal/platform/httpd"
-	"github.com/pagebridge/pagebridge/internal/platform/metrics"
+	"github.com/pagebridge/pagebridge/internal/protocol"
+	"github.com/pagebridge/pagebridge/translate"
 	"github.com/pagebridge/pagebridge/wctp"
 )
 
-// Server answers WCTP requests.
-type Server struct {
-	Intake     *intake.Intake
-	Dispatcher *dispatch.Dispatcher
-	Bodies     *httpd.Bodies
-	Metrics    *metrics.Metrics
-	Log        *slog.Logger
-
+// endpoint is what outlives a request.
+type endpoint struct {
 	returns returnLimiter
 	tokenMu sync.Mutex
-	tokenOf *setup.Setup
+	tokenOf *engine.Setup
 	token   string
 }
 
-// request is one WCTP request, and who it is from.
+// request is one WCTP request.
 type request struct {
-	*Server
-	setup       *setup.Setup
-	credentials access.Credentials
-	account     *config.Account // nil until it is known
-	link        *config.Link    // set instead, for a request of a link
-	body        []byte
-	doc         *wctp.Document
+	*protocol.Request
+	*endpoint
+	link    *config.Link // set in place of the account, for a request of a link
+	body    []byte
+	doc     *wctp.Document
+	message *bus.Message // that doc stands for, if any
 }
 
-func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
-	q := &request{Server: s, setup: s.Intake.Setup.Load(), credentials: access.FromRequest(r)}
-	body, release, err := s.Bodies.Read(w, r, int64(q.setup.Limits.Body))
+// Handler takes the requests of accounts, and what WCTP links post back.
+func (Protocol) Handler(host *protocol.Host) http.Handler {
+	e := new(endpoint)
+	return protocol.OnlyPost(func(w http.ResponseWriter, r *http.Request) {
+		q := &request{Request: host.Begin(bus.WCTP, r), endpoint: e}
+		q.reply(w, q.handle(w, r))
+	})
+}
+
+// handle returns the answer, and lets go of the body first.
+func (q *request) handle(w http.ResponseWriter, r *http.Request) *wctp.Document {
+	body, release, err := q.Bodies.Read(w, r, int64(q.Setup.Limits.Body))
 	defer release()
 	if q.body = body; err == nil {
-		q.doc, err = wctp.Read(body, wctp.ReadOptions{ContentType: r.Header.Get("Content-Type"), MaxDepth: q.setup.Limits.XMLDepth})
+		q.doc, err = wctp.Read(body, wctp.ReadOptions{ContentType: r.Header.Get("Content-Type"), MaxDepth: q.Setup.Limits.XMLDepth})
 	}
 	if err != nil {
-		release()
-		q.reply(w, q.unreadable(err))
-		return
+		return q.unreadable(err)
 	}
+	q.note()
 	// What has begun is finished, even if the sender does not wait to hear.
-	answer := q.serve(context.WithoutCancel(r.Context()))
-	release()
-	q.reply(w, answer)
+	return q.serve(context.WithoutCancel(r.Context()))
+}
+
+// note keeps what a refusal is recorded with.
+func (q *request) note() {
+	q.Deviations = protocol.Deviations(q.doc.Deviations)
+	if q.message = translate.FromWCTP(q.doc); q.message != nil {
+		q.Reference = q.message.Sender.Reference
+		for _, r := range q.message.Recipients {
+			q.Recipients = append(q.Recipients, r.Address)
+		}
+	}
 }
 
 func (q *request) serve(ctx context.Context) *wctp.Document {
@@ -105,21 +104,11 @@ func (q *request) serve(ctx context.Context) *wctp.Document {
 
 // admit holds the request to its account's rules. It returns the refusal, if any.
 func (q *request) admit(account *config.Account) *wctp.Document {
-	q.account = account
-	if !q.setup.Guard.Allow(account) {
-		return q.refuse(wctp.CodeTrafficRateExceeded, "The account is over its request rate; try again later")
+	q.Account = account
+	if err := q.Admit(); err != nil {
+		return q.fail(err)
 	}
-	if account.Strict && len(q.doc.Deviations) > 0 {
-		return q.refuse(wctp.CodeInvalidDocument, intake.Strictly(q.doc.Deviations))
-	}
-	q.forgive("", account.Name)
 	return nil
-}
-
-func (q *request) forgive(link, account string) {
-	for _, d := range q.doc.Deviations {
-		q.Metrics.Forgave(link, account, d.Kind)
-	}
 }
 
 func (q *request) confirm(text string) *wctp.Document {
@@ -127,7 +116,7 @@ func (q *request) confirm(text string) *wctp.Document {
 }
 
 func (q *request) unreadable(err error) *wctp.Document {
-	q.account = q.setup.Guard.Account(q.credentials)
+	q.Authenticate()
 	e, ok := errors.AsType[*wctp.Error](err)
 	if !ok {
 		e = &wctp.Error{Code: wctp.CodeCannotParse, Text: err.Error()}
@@ -137,39 +126,27 @@ func (q *request) unreadable(err error) *wctp.Document {
 	} else if errors.Is(err, httpd.ErrBusy) {
 		e.Code = wctp.CodeServiceUnavailable
 	}
-	q.refused(e.Code, e.Text)
+	q.Refused(int(e.Code), e.Text)
 	return e.Answer()
 }
 
-// fail refuses the request because of an error of package intake.
+// fail refuses the request because of an error of the engine.
 func (q *request) fail(err error) *wctp.Document {
-	refusal := intake.Refusal(err)
-	if refusal.WCTP == wctp.CodeServiceUnavailable {
-		q.Log.Error("the store did not serve a request", "error", err)
-	}
-	return q.refuse(refusal.WCTP, refusal.Text)
+	refusal := q.Explain(err)
+	return q.refuse(wctp.Code(refusal.WCTP), refusal.Text)
 }
 
 func (q *request) refuse(code wctp.Code, reason string) *wctp.Document {
-	q.refused(code, reason)
+	q.Refused(int(code), reason)
 	return q.doc.Refuse(code, reason)
-}
-
-func (q *request) refused(code wctp.Code, reason string) {
-	var account string
-	if q.account != nil {
-		account = q.account.Name
-	}
-	q.Metrics.Refused(account, bus.WCTP, int(code))
-	q.Log.Info("refused a request", "protocol", bus.WCTP, "account", account, "from", q.credentials.Source, "code", int(code), "reason", reason)
 }
 
 func (q *request) reply(w http.ResponseWriter, answer *wctp.Document) {
 	switch op := answer.Operation.(type) {
 	case *wctp.SendMsgMultiResponse:
-		op.MaxNumRecips = q.setup.Limits.Recipients
+		op.MaxNumRecips = q.Setup.Limits.Recipients
 	case *wctp.VersionResponse:
-		op.Responder = q.setup.URL(bus.WCTP)
+		op.Responder = q.Setup.URL(bus.WCTP)
 	}
 	answer.Token = q.versionToken()
 	opts := wctp.WriteOptions{NoDoctype: !q.wantsDoctype()}
@@ -190,5 +167,5 @@ func (q *request) wantsDoctype() bool {
 	if q.link != nil {
 		return q.link.Doctype
 	}
-	return q.account == nil || q.account.Doctype
+	return q.Account == nil || q.Account.Doctype
 }

@@ -1,126 +1,135 @@
-package link
+package wctp
 
 import (
+	"cmp"
 	"context"
 	"errors"
-	"time"
+	"strings"
 
 	"github.com/pagebridge/pagebridge/bus"
 	"github.com/pagebridge/pagebridge/internal/config"
-	"github.com/pagebridge/pagebridge/internal/engine/trouble"
+	"github.com/pagebridge/pagebridge/internal/engine"
+	"github.com/pagebridge/pagebridge/internal/protocol"
 	"github.com/pagebridge/pagebridge/translate"
 	"github.com/pagebridge/pagebridge/wctp"
 )
 
-// wctpAdapter speaks to a paging carrier.
-type wctpAdapter struct {
-	*Link
+// link speaks to a paging carrier.
+type link struct {
+	protocol.Planner
+	cfg    *config.Link
+	env    engine.Env
 	client wctp.Client
 }
 
-func newWCTP(l *Link) *wctpAdapter {
-	return &wctpAdapter{l, wctp.Client{
-		URL: l.URL, HTTP: l.http, Username: l.Username, Password: l.Password.Reveal(),
-		UserAgent: "Pagebridge", MaxAnswer: int64(l.env.Limits.Answer), NoDoctype: !l.Doctype,
+var _ engine.Asker = (*link)(nil)
+
+// NewLink implements [engine.Protocol].
+func (Protocol) NewLink(cfg *config.Link, env engine.Env, previous engine.Link) engine.Link {
+	l := &link{Planner: protocol.NewPlanner(cfg, env.Limits, translate.WCTPCodes()), cfg: cfg, env: env, client: wctp.Client{
+		URL: cfg.URL, HTTP: env.HTTP, Username: cfg.Username, Password: cfg.Password.Reveal(),
+		UserAgent: "Pagebridge", MaxAnswer: int64(env.Limits.Answer), NoDoctype: !cfg.Doctype,
 	}}
+	p := &l.Profile
+	p.WCTPVersion, _ = wctp.ParseVersion(cfg.Version) // the configuration has been checked
+	p.Ask, p.SenderID, p.SecurityCode = cfg.Mode == config.Transient, cfg.SenderID, cfg.SecurityCode.Reveal()
+	p.ReturnTo = cmp.Or(cfg.ReturnAddress, returnAddress(cfg, env.URL))
+	if cfg.Mode == config.Poll {
+		return newPolledLink(l, previous)
+	}
+	return l
 }
 
+// returnAddress tells a link where results go, unless its sender id already does.
+func returnAddress(cfg *config.Link, ownURL string) string {
+	if cfg.Mode == config.Push {
+		return ownURL
+	}
+	domain := cfg.SenderID[strings.LastIndexByte(cfg.SenderID, '@')+1:]
+	if cfg.Mode == config.Transient || cfg.PollerID == cfg.SenderID || strings.EqualFold(cfg.PollerID, domain) {
+		return ""
+	}
+	return cfg.PollerID
+}
+
+func (*link) NeedsBody() bool { return false }
+
 // do makes one request. A WCTP failure counts even under the wrong HTTP status.
-func (w *wctpAdapter) do(ctx context.Context, request *wctp.Document) (answer *wctp.Document, _ *trouble.Trouble) {
-	t := trouble.Try(ctx, w.Timeout, func(ctx context.Context) (err error) {
-		answer, err = w.client.Do(ctx, request)
-		if e, ok := errors.AsType[*wctp.StatusError](err); ok && e.Answer != nil && !trouble.Shut(e.StatusCode) {
+func (l *link) do(ctx context.Context, request *wctp.Document) (answer *wctp.Document, _ *engine.Trouble) {
+	t := engine.Try(ctx, l.cfg.Timeout, func(ctx context.Context) (err error) {
+		answer, err = l.client.Do(ctx, request)
+		if e, ok := errors.AsType[*wctp.StatusError](err); ok && e.Answer != nil && !engine.Shut(e.StatusCode) {
 			if result, _ := e.Answer.Result(); !result.OK {
 				answer, err = e.Answer, nil
 			}
 		}
-		return err
+		return HTTPError(err)
 	})
 	if t != nil {
 		return nil, t
 	}
 	for _, d := range answer.Deviations {
-		w.env.Forgave(w.Name, d.Kind)
+		l.env.Forgave(l.cfg.Name, d.Kind)
 	}
 	return answer, nil
 }
 
-func (w *wctpAdapter) send(ctx context.Context, a translate.Attempt) (bus.Report, *trouble.Trouble) {
-	answer, t := w.do(ctx, w.profile.WCTPRequest(a))
+func (l *link) Send(ctx context.Context, a engine.Attempt) (bus.Report, *engine.Trouble) {
+	answer, t := l.do(ctx, l.Profile.WCTPRequest(protocol.Attempt(a)))
 	if t != nil {
 		return bus.Report{}, t
 	}
-	return w.profile.WCTPAnswer(a.Message, answer), nil
+	return l.Profile.WCTPAnswer(a.Message, answer), nil
 }
 
-func (w *wctpAdapter) preview(a translate.Attempt) (string, []byte, error) {
-	masked := w.profile
+func (l *link) Preview(a engine.Attempt) (string, []byte, error) {
+	masked := l.Profile
 	if masked.SecurityCode != "" {
 		masked.SecurityCode = "***"
 	}
-	body, err := masked.WCTPRequest(a).Marshal(wctp.WriteOptions{NoDoctype: w.client.NoDoctype})
+	body, err := masked.WCTPRequest(protocol.Attempt(a)).Marshal(wctp.WriteOptions{NoDoctype: l.client.NoDoctype})
 	return wctp.ContentType, body, err
 }
 
-// ask sends a wctp-ClientQuery (9.3).
-func (w *wctpAdapter) ask(ctx context.Context, m *bus.Message, d *bus.Delivery, part int) (News, *trouble.Trouble) {
-	tracking := d.Parts[part].Tracking
-	address, refusal := w.profile.AddressOf(m, d.Recipient)
+// Ask sends a wctp-ClientQuery (9.3).
+func (l *link) Ask(ctx context.Context, part engine.Part) (engine.News, *engine.Trouble) {
+	m, d := part.Message, part.Delivery
+	tracking := d.Parts[part.Index].Tracking
+	address, refusal := l.Profile.AddressOf(m, d.Recipient)
 	if tracking == "" || refusal != nil {
-		return News{}, nil
+		return engine.News{}, nil
 	}
-	answer, t := w.do(ctx, w.profile.WCTPDocument(&wctp.ClientQuery{SenderID: w.SenderID, RecipientID: address, TrackingNumber: tracking}))
+	answer, t := l.do(ctx, l.Profile.WCTPDocument(&wctp.ClientQuery{SenderID: l.cfg.SenderID, RecipientID: address, TrackingNumber: tracking}))
 	if t != nil {
-		return News{}, t
+		return engine.News{}, t
 	}
 
-	var news News
+	var news engine.News
 	if history, ok := answer.Operation.(*wctp.ClientQueryResponse); ok {
-		news = News{Reports: w.profile.WCTPHistory(m, tracking, history), Wait: history.MinNextPollInterval}
+		news = engine.News{Reports: l.Profile.WCTPHistory(m, tracking, history), Wait: history.MinNextPollInterval}
 	}
 	result, _ := answer.Result()
 	if result.OK {
 		return news, nil
 	}
 	// This is the failure of the query, which need not be that of the message.
-	report := w.profile.WCTPAnswer(m, answer)
+	report := l.Profile.WCTPAnswer(m, answer)
 	switch {
 	case report.Verdict != bus.VerdictFailed:
-		return News{}, &trouble.Trouble{Status: report.Status, Wait: news.Wait}
+		return engine.News{}, &engine.Trouble{Status: report.Status, Wait: news.Wait}
 	case result.Code == wctp.CodeTimedOut, result.Code == wctp.CodeExpired, !d.Final() && result.Code.Class() == wctp.ClassPermanent:
 		news.Reports = append(news.Reports, report)
 	}
 	return news, nil
 }
 
-func (w *wctpAdapter) probe(ctx context.Context) *trouble.Trouble {
-	answer, t := w.do(ctx, w.profile.WCTPDocument(&wctp.VersionQuery{Inquirer: w.SenderID}))
+func (l *link) Probe(ctx context.Context) *engine.Trouble {
+	answer, t := l.do(ctx, l.Profile.WCTPDocument(&wctp.VersionQuery{Inquirer: l.cfg.SenderID}))
 	if t != nil {
 		return t
 	}
 	if result, _ := answer.Result(); result.Code.Temporary() {
-		return &trouble.Trouble{Status: bus.Status{Protocol: bus.WCTP, Code: int(result.Code)}}
+		return &engine.Trouble{Status: bus.Status{Protocol: bus.WCTP, Code: int(result.Code)}}
 	}
 	return nil
-}
-
-// Polled reports whether the link holds its results for wctp-PollForMessages.
-func (l *Link) Polled() bool { return l.Protocol == config.WCTP && l.Mode == config.Poll }
-
-// Poll sends a wctp-PollForMessages (8.6.2.1) to a link that is Polled, with the
-// link's own id and code. It also returns the least time until the next.
-func (l *Link) Poll(ctx context.Context, poll wctp.PollForMessages) ([]wctp.PolledMessage, time.Duration, *trouble.Trouble) {
-	poll.PollerID, poll.SecurityCode = l.PollerID, l.SecurityCode.Reveal()
-	answer, t := newWCTP(l).do(ctx, l.profile.WCTPDocument(&poll))
-	if t != nil {
-		return nil, 0, t
-	}
-	var response wctp.PollResponse
-	if op, ok := answer.Operation.(*wctp.PollResponse); ok {
-		response = *op
-	}
-	if result, _ := answer.Result(); !result.OK {
-		t = &trouble.Trouble{Status: bus.Status{Protocol: bus.WCTP, Code: int(result.Code)}, Wait: response.MinNextPollInterval}
-	}
-	return response.Messages, response.MinNextPollInterval, t
 }

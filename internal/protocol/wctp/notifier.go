@@ -1,46 +1,51 @@
-package notify
+package wctp
 
 import (
 	"context"
 
 	"github.com/pagebridge/pagebridge/bus"
-	"github.com/pagebridge/pagebridge/internal/config"
+	"github.com/pagebridge/pagebridge/internal/engine"
 	"github.com/pagebridge/pagebridge/translate"
 	"github.com/pagebridge/pagebridge/wctp"
 )
 
-// FirstStatusNumber divides the tickets that accounts get. Below it, 0 stands
+// firstStatusNumber divides the tickets that accounts get. Below it, 0 stands
 // for a message that a device started and the rest for a device's replies; those
 // can be answered.
-const FirstStatusNumber = 1000
+const firstStatusNumber = 1000
 
-// WCTP returns a notice as a WCTP account gets it, whether posted or polled.
-func (n *Notifier) WCTP(m *bus.Message, e *bus.Event, notice bus.Notice) *wctp.Document {
+// noticeDocument returns a notice as a WCTP account gets it, whether posted or polled.
+func noticeDocument(m *bus.Message, e *bus.Event, notice bus.Notice, issue func(bus.Ticket) string) *wctp.Document {
 	ticket := bus.Ticket{Message: m.ID, ToAccount: true}
 	if e.Delivery != nil {
 		ticket.Recipient = e.Delivery.Recipient
-		ticket.Number = FirstStatusNumber + int(bus.Notice{News: notice.News}.Number())
+		ticket.Number = firstStatusNumber + int(bus.Notice{News: notice.News}.Number())
 	}
 	if notice.News == bus.NewsReply {
 		ticket.Number = e.Reply.Number
 	}
-	return translate.WCTPNotice(m, e, notice.News, n.issue(ticket))
+	return translate.WCTPNotice(m, e, notice.News, issue(ticket))
 }
 
-// postWCTP posts a notice, which only a wctp-Confirmation acknowledges (8.6.1).
-func (n *Notifier) postWCTP(ctx context.Context, url string, account *config.Account, doc *wctp.Document) (reception, error) {
-	client := wctp.Client{URL: url, HTTP: n.http, UserAgent: "Pagebridge", MaxAnswer: int64(n.cfg.Limits.Answer), NoDoctype: !account.Doctype}
-	answer, err := client.Do(ctx, doc)
+type notifier struct{ engine.Env }
+
+// NewNotifier implements [engine.Protocol].
+func (Protocol) NewNotifier(env engine.Env) engine.Notifier { return notifier{env} }
+
+// Notify posts a notice, which only a wctp-Confirmation acknowledges (8.6.1).
+func (x notifier) Notify(ctx context.Context, n engine.Notification) (engine.Reception, error) {
+	client := wctp.Client{URL: n.URL, HTTP: x.HTTP, UserAgent: "Pagebridge", MaxAnswer: int64(x.Limits.Answer), NoDoctype: !n.Account.Doctype}
+	answer, err := client.Do(ctx, noticeDocument(n.Message, n.Event, n.Notice, x.Issue))
 	if err != nil {
-		return reception{}, err
+		return engine.Reception{}, HTTPError(err)
 	}
 	result, _ := answer.Result()
-	step := Confirmed(bus.Notice{}, result)
-	return reception{step.Result, step.Status}, nil
+	step := confirmed(bus.Notice{}, result)
+	return engine.Reception{Result: step.Result, Status: step.Status}, nil
 }
 
-// Confirmed returns the step that records an account's WCTP answer to a notice.
-func Confirmed(notice bus.Notice, result wctp.Result) bus.Notified {
+// confirmed returns the step that records an account's WCTP answer to a notice.
+func confirmed(notice bus.Notice, result wctp.Result) bus.Notified {
 	step := bus.Notified{Notice: notice, Result: bus.NoticeAbandoned, Status: &bus.Status{Protocol: bus.WCTP, Code: int(result.Code)}}
 	if result.OK {
 		step.Result = bus.NoticeAcknowledged

@@ -9,7 +9,6 @@ import (
 	"time"
 
 	"github.com/pagebridge/pagebridge/bus"
-	"github.com/pagebridge/pagebridge/internal/engine/notify"
 	"github.com/pagebridge/pagebridge/wctp"
 )
 
@@ -25,7 +24,7 @@ const (
 // poll serves a PollForMessages (8.6.2.1). A notice's number is its sequenceNo,
 // so any gateway of a group can take the acknowledgement.
 func (q *request) poll(ctx context.Context, poll *wctp.PollForMessages) *wctp.Document {
-	account := q.setup.Guard.Poller(q.credentials, poll.PollerID, poll.SecurityCode)
+	account := q.Setup.Guard.Poller(q.Credentials, poll.PollerID, poll.SecurityCode)
 	if account == nil {
 		return q.refuse(wctp.CodeInvalidPoller, "The pollerID or the securityCode is wrong")
 	}
@@ -45,7 +44,7 @@ func (q *request) poll(ctx context.Context, poll *wctp.PollForMessages) *wctp.Do
 	wait, err := q.takeTurn(ctx)
 	if err == nil && wait > 0 {
 		reason := fmt.Sprintf("The next poll is allowed in %s", wait.Round(time.Millisecond))
-		q.refused(wctp.CodePollRateExceeded, reason)
+		q.Refused(int(wctp.CodePollRateExceeded), reason)
 		return q.doc.Answer(&wctp.PollResponse{MinNextPollInterval: wait, Failure: new(wctp.Failure(wctp.CodePollRateExceeded, reason))})
 	}
 	if err == nil {
@@ -59,23 +58,23 @@ func (q *request) poll(ctx context.Context, poll *wctp.PollForMessages) *wctp.Do
 
 // takeTurn returns how much too early a poll is, and counts it if it is not.
 func (q *request) takeTurn(ctx context.Context) (time.Duration, error) {
-	if q.account.PollInterval == 0 {
+	if q.Account.PollInterval == 0 {
 		return 0, nil
 	}
-	register := bus.NewRegister[time.Time](q.Intake.Store, "poller-"+q.account.Name)
+	register := bus.NewRegister[time.Time](q.Intake.Store, "poller-"+q.Account.Name)
 	last, revision, err := register.Get(ctx)
-	if wait := time.Until(last.Add(q.account.PollInterval)); err != nil || wait > pollSlack {
-		return min(wait, q.account.PollInterval), err
+	if wait := time.Until(last.Add(q.Account.PollInterval)); err != nil || wait > pollSlack {
+		return min(wait, q.Account.PollInterval), err
 	}
 	if _, err = register.Put(ctx, time.Now(), revision); errors.Is(err, bus.ErrConflict) {
-		return q.account.PollInterval, nil
+		return q.Account.PollInterval, nil
 	}
 	return 0, err
 }
 
 // fill adds the oldest notices that wait for the account to a response.
 func (q *request) fill(ctx context.Context, response *wctp.PollResponse, limit int) error {
-	numbers, err := q.Dispatcher.Held(ctx, q.account.Name, limit)
+	numbers, err := q.Notices.Held(ctx, q.Account.Name, limit)
 	if err != nil {
 		return err
 	}
@@ -89,7 +88,7 @@ func (q *request) fill(ctx context.Context, response *wctp.PollResponse, limit i
 		if err != nil {
 			return err
 		}
-		doc := q.setup.Notifier.WCTP(m, e, notice)
+		doc := noticeDocument(m, e, notice, q.Intake.Store.Issue)
 		body, _ := doc.Marshal(wctp.WriteOptions{}) // only for its size
 		response.Messages = append(response.Messages, wctp.PolledMessage{SequenceNo: strconv.FormatUint(uint64(number), 10), Operation: doc.Operation})
 		if size += len(body); size > batchBytes {
@@ -112,7 +111,7 @@ func (q *request) acknowledge(ctx context.Context, received wctp.MessageReceived
 		}
 		var d bus.Delivery
 		if d, err = q.Intake.Store.Delivery(ctx, m, recipient); err == nil {
-			_, _, err = q.Intake.Store.Update(ctx, m, d, notify.Confirmed(notice, received.Result))
+			_, _, err = q.Intake.Store.Update(ctx, m, d, confirmed(notice, received.Result))
 		}
 	}
 	if errors.Is(err, bus.ErrNotFound) {
@@ -136,7 +135,7 @@ func (q *request) news(ctx context.Context, notice bus.Notice) (*bus.Message, *b
 			return nil, nil, err
 		}
 	}
-	if m.Account != q.account.Name {
+	if m.Account != q.Account.Name {
 		return nil, nil, bus.ErrNotFound
 	}
 	return m, e, nil

@@ -43,7 +43,7 @@ func (q *request) returnToService(ctx context.Context, op *wctp.ReturnToSvc) *wc
 		if !q.returns.allow(account.Name) {
 			continue
 		}
-		if err := q.Dispatcher.Return(ctx, account.Name); err != nil {
+		if err := q.Notices.Return(ctx, account.Name); err != nil {
 			return q.fail(err)
 		}
 	}
@@ -51,13 +51,13 @@ func (q *request) returnToService(ctx context.Context, op *wctp.ReturnToSvc) *wc
 }
 
 func (q *request) listenersAt(address string) []*config.Account {
-	if q.account = q.setup.Guard.Account(q.credentials); q.account != nil {
-		return []*config.Account{q.account}
+	if q.Authenticate() {
+		return []*config.Account{q.Account}
 	}
 	var accounts []*config.Account
-	owner := q.setup.Guard.Owner(address)
-	for i := range q.setup.Accounts {
-		account := &q.setup.Accounts[i]
+	owner := q.Setup.Guard.Owner(address)
+	for i := range q.Setup.Accounts {
+		account := &q.Setup.Accounts[i]
 		if channel, _, _ := resolve(account, address); channel != bus.ChannelNone || account == owner {
 			accounts = append(accounts, account)
 		}

@@ -3,32 +3,32 @@ package wctp
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
 
 	"github.com/pagebridge/pagebridge/bus"
 	"github.com/pagebridge/pagebridge/internal/config"
+	"github.com/pagebridge/pagebridge/internal/engine"
 	"github.com/pagebridge/pagebridge/internal/engine/intake"
-	"github.com/pagebridge/pagebridge/internal/engine/setup"
-	"github.com/pagebridge/pagebridge/translate"
 	"github.com/pagebridge/pagebridge/wctp"
 )
 
 // sender returns the account that an originator proves to be, or nil.
 func (q *request) sender(from wctp.Originator) *config.Account {
-	guard := q.setup.Guard
+	guard := q.Setup.Guard
 	if _, transient := q.doc.Operation.(*wctp.SubmitClientMessage); transient && from.SecurityCode == "" {
 		// miscInfo is free text, so one that is no password does not count against it.
-		if account := guard.Sender(q.credentials, from.SenderID, from.MiscInfo); account != nil {
+		if account := guard.Sender(q.Credentials, from.SenderID, from.MiscInfo); account != nil {
 			return account
 		}
 	}
-	return guard.Sender(q.credentials, from.SenderID, from.SecurityCode)
+	return guard.Sender(q.Credentials, from.SenderID, from.SecurityCode)
 }
 
 func (q *request) unknownSender(from wctp.Originator) *wctp.Document {
-	if q.credentials.Username != "" || q.setup.Guard.Owner(from.SenderID) != nil || q.setup.Account(from.SenderID) != nil {
+	if q.Credentials.Username != "" || q.Setup.Guard.Owner(from.SenderID) != nil || q.Setup.Account(from.SenderID) != nil {
 		return q.refuse(wctp.CodeInvalidSecurityCode, "The password is missing or wrong")
 	}
 	return q.refuse(wctp.CodeInvalidSender, "No account has this senderID")
@@ -40,27 +40,41 @@ func (q *request) submit(ctx context.Context, from wctp.Originator) *wctp.Docume
 	if account == nil {
 		return q.unknownSender(from)
 	}
-	return q.accept(ctx, account, translate.FromWCTP(q.doc))
+	return q.accept(ctx, account, q.message)
 }
 
-// Prepare makes m, which came in WCTP, an account's message. It returns the
-// success that the sender is to be given once m is stored.
-func Prepare(s *setup.Setup, account *config.Account, m *bus.Message) (wctp.Result, *translate.Refusal) {
+// Submission returns what the document of an account asks for, given its message
+// and the body that it came in.
+func Submission(s *engine.Setup, account *config.Account, doc *wctp.Document, m *bus.Message, body []byte) intake.Submission {
 	if account.Password.Equal(m.Sender.Info) {
 		m.Sender.Info = ""
 	}
-	if refusal := direct(s, account, m); refusal != nil {
-		return wctp.Result{}, refusal
+	sub := intake.Submission{Message: m, Refusal: direct(s, account, m), Identity: identity(m, body), Window: intake.RetryWindow}
+	if multi, ok := doc.Operation.(*wctp.SendMsgMulti); ok {
+		sub.Unreachable = intake.LeaveThemOut // the answer names them, so they get no status later (8.2.2.4)
+		if multi.AllRecipsRequired {
+			sub.Unreachable = intake.RefuseAll
+		}
 	}
-	warnings, refusal := intake.Prepare(s, account, m)
-	if refusal != nil {
-		return wctp.Result{}, refusal
-	}
+	return sub
+}
 
+// identity returns what a request has in common with its retry. MessageIDs repeat
+// in practice, so that is the whole body, and only if it has both an id and a time.
+func identity(m *bus.Message, body []byte) []byte {
+	if m.Sender.Reference == "" || m.Sender.Timestamp == "" {
+		return nil
+	}
+	return body
+}
+
+// Success returns what the sender is told once m is stored.
+func Success(m *bus.Message, acceptance intake.Acceptance) wctp.Result {
+	var warnings []wctp.Code
 	var notes []string
-	for _, code := range warnings {
-		if !slices.Contains(notes, code.Text()) {
-			notes = append(notes, code.Text())
+	for _, warning := range acceptance.Warnings {
+		if code := wctp.Code(warning); !slices.Contains(warnings, code) {
+			warnings, notes = append(warnings, code), append(notes, code.Text())
 		}
 	}
 	if n := &m.Notify; n.Channel == bus.ChannelNone && !m.Sender.Transient && (n.Queued || n.Delivered || n.Read) {
@@ -72,38 +86,29 @@ func Prepare(s *setup.Setup, account *config.Account, m *bus.Message) (wctp.Resu
 		}
 	}
 	code := wctp.CodeOK
-	if len(warnings) > 0 {
+	if len(acceptance.Refused) > 0 {
+		code = wctp.CodeSomeRecipientsFailed
+	} else if len(warnings) > 0 {
 		code = slices.Min(warnings) // the lower the code, the more it matters
 	}
-	return wctp.Success(code, cmp.Or(strings.Join(notes, "; "), "Stored for delivery")), nil
+	return wctp.Success(code, cmp.Or(strings.Join(notes, "; "), "Stored for delivery"))
 }
 
 func (q *request) accept(ctx context.Context, account *config.Account, m *bus.Message) *wctp.Document {
 	if refusal := q.admit(account); refusal != nil {
 		return refusal
 	}
-	identity := intake.Identity(m, q.body)
-	result, refusal := Prepare(q.setup, account, m)
-	if refusal != nil && refusal.WCTP == wctp.CodeTimePassed && q.Intake.Repeats(ctx, m, identity) {
-		return q.accepted(m, wctp.Success(wctp.CodeOK, "Stored for delivery"), nil) // it was in time the first time
-	}
-
-	failed := failedRecipients(m)
-	if multi, ok := q.doc.Operation.(*wctp.SendMsgMulti); ok && len(failed) > 0 {
-		if refusal != nil || multi.AllRecipsRequired {
-			return q.refuseRecipients(m, failed)
-		}
-		// These are told of now, so they get no status later (8.2.2.4).
-		m.Recipients = slices.DeleteFunc(m.Recipients, func(r bus.Recipient) bool { return r.Refusal != nil })
-		result = wctp.Success(wctp.CodeSomeRecipientsFailed, result.Body)
-	}
-	if refusal != nil {
-		return q.fail(refusal)
-	}
-	if err := q.Intake.AcceptOnce(ctx, m, identity); err != nil {
+	acceptance, err := q.Submit(ctx, Submission(q.Setup, account, q.doc, m, q.body))
+	failed := failedRecipients(acceptance.Refused)
+	_, multi := q.doc.Operation.(*wctp.SendMsgMulti)
+	switch _, refused := errors.AsType[*engine.Refusal](err); {
+	case refused && multi && len(failed) > 0:
+		return q.refuseRecipients(m, failed)
+	case err != nil:
 		return q.fail(err)
+	default:
+		return q.accepted(m, Success(m, acceptance), failed)
 	}
-	return q.accepted(m, result, failed)
 }
 
 func (q *request) accepted(m *bus.Message, result wctp.Result, failed []wctp.FailedRecipient) *wctp.Document {
@@ -123,7 +128,7 @@ func (q *request) refuseRecipients(m *bus.Message, failed []wctp.FailedRecipient
 		code = failed[0].Code
 	}
 	reason := fmt.Sprintf("Nothing was sent: %d of the %d recipients were refused", len(failed), len(m.Recipients))
-	q.refused(code, reason)
+	q.Refused(int(code), reason)
 	return q.doc.Answer(multiResponse(wctp.Failure(code, reason), len(m.Recipients)-len(failed), failed))
 }
 
@@ -131,12 +136,10 @@ func multiResponse(result wctp.Result, valid int, failed []wctp.FailedRecipient)
 	return &wctp.SendMsgMultiResponse{Result: result, NumValidRecips: &valid, NumInvalidRecips: new(len(failed)), FailedRecipients: failed}
 }
 
-func failedRecipients(m *bus.Message) []wctp.FailedRecipient {
+func failedRecipients(refused []bus.Recipient) []wctp.FailedRecipient {
 	var failed []wctp.FailedRecipient
-	for _, r := range m.Recipients {
-		if r.Refusal != nil {
-			failed = append(failed, wctp.FailedRecipient{RecipientID: r.Address, Code: wctp.Code(r.Refusal.WCTPCode), Text: r.Refusal.Text})
-		}
+	for _, r := range refused {
+		failed = append(failed, wctp.FailedRecipient{RecipientID: r.Address, Code: wctp.Code(r.Refusal.WCTPCode), Text: r.Refusal.Text})
 	}
 	return failed
 }

@@ -6,14 +6,15 @@ import (
 	"slices"
 	"time"
 
+	"github.com/pagebridge/pagebridge/bus"
 	"github.com/pagebridge/pagebridge/internal/config"
 	"github.com/pagebridge/pagebridge/wctp"
 )
 
 // versions answers a VersionQuery (6.2). It needs no password.
 func (q *request) versions(query *wctp.VersionQuery) *wctp.Document {
-	q.account = q.setup.Guard.Account(q.credentials)
-	dtds := supported(q.setup.Config)
+	q.Authenticate()
+	dtds := supported(q.Setup.Config)
 	for i := range dtds {
 		dtds[i].Token = q.versionToken()
 	}
@@ -27,7 +28,7 @@ func (q *request) versions(query *wctp.VersionQuery) *wctp.Document {
 // operations. Version 1.0 always has them, as it is read with the grammar of 1.1.
 func supported(cfg *config.Config) []wctp.DTDSupport {
 	looksUp := slices.ContainsFunc(cfg.Links, func(l config.Link) bool { return l.Mode != config.Transient })
-	locates := slices.ContainsFunc(cfg.Links, func(l config.Link) bool { return l.Mode != config.Transient && l.Protocol == config.WCTP })
+	locates := slices.ContainsFunc(cfg.Links, func(l config.Link) bool { return l.Mode != config.Transient && l.Protocol == bus.WCTP })
 	return []wctp.DTDSupport{
 		{Name: wctp.Version13.Name(), Exceptions: !locates},
 		{Name: wctp.Version12.Name(), Exceptions: !looksUp},
@@ -41,10 +42,10 @@ func supported(cfg *config.Config) []wctp.DTDSupport {
 func (q *request) versionToken() string {
 	q.tokenMu.Lock()
 	defer q.tokenMu.Unlock()
-	if q.tokenOf != q.setup {
+	if q.tokenOf != q.Setup {
 		hash := fnv.New32a()
-		_, _ = fmt.Fprint(hash, supported(q.setup.Config), q.setup.Limits.Recipients, int64(q.setup.Limits.Body))
-		q.tokenOf, q.token = q.setup, fmt.Sprintf("%08x", hash.Sum32())
+		_, _ = fmt.Fprint(hash, supported(q.Setup.Config), q.Setup.Limits.Recipients, int64(q.Setup.Limits.Body))
+		q.tokenOf, q.token = q.Setup, fmt.Sprintf("%08x", hash.Sum32())
 	}
 	return q.token
 }

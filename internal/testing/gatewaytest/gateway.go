@@ -100,7 +100,7 @@ func (g *Gateway) parse(yaml string) *config.Config {
 			yaml += "\n" + key + ": " + value
 		}
 	}
-	cfg, err := config.Parse([]byte(yaml), g.dir)
+	cfg, err := gateway.ParseConfig([]byte(yaml), g.dir)
 	if err != nil {
 		g.tb.Fatal(err)
 	}

@@ -9,7 +9,7 @@ import (
 	"sync"
 	"testing"
 
-	"github.com/pagebridge/pagebridge/internal/config"
+	"github.com/pagebridge/pagebridge/internal/gateway"
 	"github.com/pagebridge/pagebridge/internal/testing/certtest"
 	gt "github.com/pagebridge/pagebridge/internal/testing/gatewaytest"
 	"github.com/pagebridge/pagebridge/internal/tool/sim/carrier"
@@ -127,7 +127,7 @@ func TestReloadKeepsWhatTakesARestart(t *testing.T) {
 	t.Parallel()
 	r := newAdminRig(t, papSettings{top: "admin_token: " + adminToken})
 	reload := func(top string) string {
-		cfg, err := config.Parse([]byte(r.yaml(papSettings{top: "listen: 127.0.0.1:1\n" + top})), t.TempDir())
+		cfg, err := gateway.ParseConfig([]byte(r.yaml(papSettings{top: "listen: 127.0.0.1:1\n" + top})), t.TempDir())
 		noFault(t, err)
 		return fmt.Sprint(r.Gateway.Gateway.Reload(cfg))
 	}

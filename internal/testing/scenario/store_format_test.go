@@ -15,7 +15,6 @@ import (
 	"github.com/nats-io/nats.go/jetstream"
 
 	"github.com/pagebridge/pagebridge/bus"
-	"github.com/pagebridge/pagebridge/internal/config"
 	"github.com/pagebridge/pagebridge/internal/gateway"
 	"github.com/pagebridge/pagebridge/internal/platform/natsd"
 	gt "github.com/pagebridge/pagebridge/internal/testing/gatewaytest"
@@ -131,7 +130,7 @@ func TestAStoreOfANewerFormatIsRefused(t *testing.T) {
 	t.Parallel()
 	f, dir, log := newStoreFixture(t), t.TempDir(), slog.New(slog.DiscardHandler)
 	gt.StartIn(t, dir, f.yaml).Stop()
-	cfg, err := config.Parse([]byte(f.yaml+"listen: 127.0.0.1:0"), dir)
+	cfg, err := gateway.ParseConfig([]byte(f.yaml+"listen: 127.0.0.1:0"), dir)
 	noFault(t, err)
 
 	server, err := natsd.Open(t.Context(), cfg.NATS, log)

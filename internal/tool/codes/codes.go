@@ -11,6 +11,7 @@ import (
 
 	"github.com/pagebridge/pagebridge/bus"
 	"github.com/pagebridge/pagebridge/internal/config"
+	"github.com/pagebridge/pagebridge/internal/protocol"
 	"github.com/pagebridge/pagebridge/translate"
 )
 
@@ -36,7 +37,12 @@ func InForce(cfg *config.Config, name string) ([]Table, error) {
 	for i := range cfg.Links {
 		link := &cfg.Links[i]
 		if names = append(names, link.Name); name == "" || name == link.Name {
-			tables = append(tables, tableOf(link.Name, *link.Table()))
+			codes := translate.WCTPCodes()
+			if link.Protocol == bus.PAP {
+				codes = translate.PAPCodes()
+			}
+			codes, _ = protocol.Codes(codes, link) // the configuration has been checked
+			tables = append(tables, tableOf(link.Name, codes))
 		}
 	}
 	if tables == nil {

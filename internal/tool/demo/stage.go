@@ -10,7 +10,6 @@ import (
 	"time"
 
 	"github.com/pagebridge/pagebridge/bus"
-	"github.com/pagebridge/pagebridge/internal/config"
 	"github.com/pagebridge/pagebridge/internal/gateway"
 	"github.com/pagebridge/pagebridge/internal/platform/httpd"
 	"github.com/pagebridge/pagebridge/internal/tool/sim"
@@ -102,7 +101,7 @@ func (s *stage) start(ctx context.Context, opts Options) error {
 	s.appURL = urls[0]
 
 	secret := bus.NewID() + bus.NewID()
-	cfg, err := config.Parse(fmt.Appendf(nil, configuration, opts.Listen, opts.AdminListen, urls[0], urls[1], urls[2], secret), dir)
+	cfg, err := gateway.ParseConfig(fmt.Appendf(nil, configuration, opts.Listen, opts.AdminListen, urls[0], urls[1], urls[2], secret), dir)
 	if err != nil {
 		return fmt.Errorf("the demo's configuration: %w", err)
 	}

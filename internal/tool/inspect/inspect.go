@@ -22,7 +22,8 @@ import (
 	"github.com/pagebridge/pagebridge/bus"
 	"github.com/pagebridge/pagebridge/internal/access"
 	"github.com/pagebridge/pagebridge/internal/config"
-	"github.com/pagebridge/pagebridge/internal/engine/setup"
+	"github.com/pagebridge/pagebridge/internal/engine"
+	"github.com/pagebridge/pagebridge/internal/gateway"
 	"github.com/pagebridge/pagebridge/internal/platform/httpd"
 )
 
@@ -35,7 +36,7 @@ const (
 // inspection is the making of one report.
 type inspection struct {
 	Report
-	setup       *setup.Setup
+	setup       *engine.Setup
 	request     *saved
 	credentials access.Credentials
 	named       *config.Account // by the operator, whatever the credentials
@@ -52,7 +53,7 @@ func Inspect(cfg *config.Config, account *config.Account, file io.Reader) (*Repo
 	if cfg.TLS.Loaded != nil {
 		scheme = "https://"
 	}
-	s := setup.New(cfg, setup.Env{ListenURL: scheme + cfg.Listen, Issue: sampleTicket}, nil)
+	s := engine.NewSetup(cfg, engine.Options{Protocols: gateway.Protocols(), NewClient: httpd.NewClient, ListenURL: scheme + cfg.Listen, Issue: sampleTicket}, nil)
 	defer s.Close()
 
 	in := &inspection{setup: s, request: request, credentials: access.FromRequest(request.Request), named: account}
@@ -175,7 +176,7 @@ func (in *inspection) preview(m *bus.Message, recipient int) error {
 		return refusal
 	}
 	for part := range plan.Parts {
-		contentType, body, err := link.Preview(m, recipient, plan, part)
+		contentType, body, err := link.Driver.Preview(link.Attempt(m, new(m.Delivery(recipient)), plan, part))
 		if err != nil {
 			return err
 		}

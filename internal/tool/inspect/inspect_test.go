@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/pagebridge/pagebridge/internal/config"
+	"github.com/pagebridge/pagebridge/internal/gateway"
 	gt "github.com/pagebridge/pagebridge/internal/testing/gatewaytest"
 )
 
@@ -47,7 +48,7 @@ func submit(originator string) string {
 
 func parse(t *testing.T, yaml string) *config.Config {
 	t.Helper()
-	cfg, err := config.Parse([]byte(yaml), t.TempDir())
+	cfg, err := gateway.ParseConfig([]byte(yaml), t.TempDir())
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -9,6 +9,7 @@ import (
 	"github.com/pagebridge/pagebridge/bus"
 	"github.com/pagebridge/pagebridge/internal/config"
 	"github.com/pagebridge/pagebridge/internal/engine/intake"
+	"github.com/pagebridge/pagebridge/internal/protocol"
 	papside "github.com/pagebridge/pagebridge/internal/protocol/pap"
 	"github.com/pagebridge/pagebridge/pap"
 	"github.com/pagebridge/pagebridge/translate"
@@ -50,7 +51,7 @@ func (in *inspection) pap(body []byte, err error) error {
 // the running gateway.
 func (in *inspection) judgePAP(doc *pap.Document, account *config.Account) (*pap.Document, error) {
 	if account.Strict && len(doc.Deviations) > 0 {
-		return in.refusePAP(doc, pap.CodeBadRequest, intake.Strictly(doc.Deviations)), nil
+		return in.refusePAP(doc, pap.CodeBadRequest, protocol.Strictly(protocol.Deviations(doc.Deviations))), nil
 	}
 	switch doc.Operation.(type) {
 	case *pap.Cancel, *pap.StatusQuery:
@@ -61,11 +62,13 @@ func (in *inspection) judgePAP(doc *pap.Document, account *config.Account) (*pap
 	}
 
 	in.read(translate.FromPAP(doc, in.setup.Limits.XMLDepth))
-	m, desc, refusal := papside.Prepare(in.setup, account, doc)
+	sub := papside.Submission(in.setup, account, doc)
+	acceptance, refusal := intake.Prepare(in.setup, account, sub)
+	m, desc := sub.Message, papside.Describe(sub.Message, acceptance)
 	var answer *pap.Document
 	switch push, ok := doc.Operation.(*pap.Push); {
 	case refusal != nil:
-		answer = in.refusePAP(doc, refusal.PAP, refusal.Text)
+		answer = in.refusePAP(doc, pap.Code(refusal.PAP), refusal.Text)
 	case ok && (push.ReplacePushID == "" || push.ReplaceMethod != pap.ReplacePendingOnly):
 		answer = doc.Reply(translate.PushResponse(push, m, desc, in.setup.URL(bus.PAP), time.Now()))
 	}

@@ -18,7 +18,7 @@ import (
 	"golang.org/x/text/transform"
 
 	"github.com/pagebridge/pagebridge/bus"
-	"github.com/pagebridge/pagebridge/internal/engine/setup"
+	"github.com/pagebridge/pagebridge/internal/gateway"
 )
 
 // maxFile is well above the largest limits.body, so that a body over the limit
@@ -183,7 +183,12 @@ func (s *saved) form() string {
 }
 
 // endpoint returns the protocol that the gateway serves at the request's path.
-func (s *saved) endpoint() bus.Protocol { return setup.Endpoint(s.URL.Path) }
+func (s *saved) endpoint() bus.Protocol {
+	if e := gateway.EndpointAt(s.URL.Path); e != nil {
+		return e.Name()
+	}
+	return ""
+}
 
 // protocol returns that of the endpoint, or else the one that the body first
 // shows a sign of, in whichever encoding.

@@ -11,6 +11,7 @@ import (
 	"github.com/pagebridge/pagebridge/internal/config"
 	"github.com/pagebridge/pagebridge/internal/engine/intake"
 	"github.com/pagebridge/pagebridge/internal/platform/httpd"
+	"github.com/pagebridge/pagebridge/internal/protocol"
 	wctpside "github.com/pagebridge/pagebridge/internal/protocol/wctp"
 	"github.com/pagebridge/pagebridge/translate"
 	"github.com/pagebridge/pagebridge/wctp"
@@ -95,11 +96,14 @@ func (in *inspection) unknownSender(doc *wctp.Document, from wctp.Originator) *w
 // judgeWCTP returns the answer to an account's message.
 func (in *inspection) judgeWCTP(doc *wctp.Document, m *bus.Message, account *config.Account) (*wctp.Document, error) {
 	if account.Strict && len(doc.Deviations) > 0 {
-		return doc.Refuse(wctp.CodeInvalidDocument, intake.Strictly(doc.Deviations)), nil
+		return doc.Refuse(wctp.CodeInvalidDocument, protocol.Strictly(protocol.Deviations(doc.Deviations))), nil
 	}
-	result, refusal := wctpside.Prepare(in.setup, account, m)
+	sub := wctpside.Submission(in.setup, account, doc, m, nil)
+	sub.Unreachable = intake.StoreThem
+	acceptance, refusal := intake.Prepare(in.setup, account, sub)
+	result := wctpside.Success(m, acceptance)
 	if refusal != nil {
-		result = wctp.Failure(refusal.WCTP, refusal.Text)
+		result = wctp.Failure(wctp.Code(refusal.WCTP), refusal.Text)
 	}
 	if m.Sender.Info != "" {
 		m.Sender.Info = mask // miscInfo may be the password of another account or gateway

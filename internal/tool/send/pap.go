@@ -10,7 +10,8 @@ import (
 	"time"
 
 	"github.com/pagebridge/pagebridge/bus"
-	"github.com/pagebridge/pagebridge/internal/engine/trouble"
+	"github.com/pagebridge/pagebridge/internal/engine"
+	papside "github.com/pagebridge/pagebridge/internal/protocol/pap"
 	"github.com/pagebridge/pagebridge/pap"
 	"github.com/pagebridge/pagebridge/translate"
 )
@@ -52,13 +53,13 @@ func (p *papDialogue) address(to string) string {
 	}
 }
 
-func (p *papDialogue) do(ctx context.Context, request pap.Operation) (answer pap.Operation, t *trouble.Trouble) {
-	t = trouble.Try(ctx, p.timeout, func(ctx context.Context) error {
+func (p *papDialogue) do(ctx context.Context, request pap.Operation) (answer pap.Operation, t *engine.Trouble) {
+	t = engine.Try(ctx, p.timeout, func(ctx context.Context) error {
 		doc, err := p.client.Do(ctx, &pap.Document{Operation: request})
 		if err == nil {
 			answer = doc.Operation
 		}
-		return err
+		return papside.HTTPError(err)
 	})
 	return answer, t
 }

@@ -16,7 +16,7 @@ import (
 	"time"
 
 	"github.com/pagebridge/pagebridge/bus"
-	"github.com/pagebridge/pagebridge/internal/engine/trouble"
+	"github.com/pagebridge/pagebridge/internal/engine"
 	"github.com/pagebridge/pagebridge/internal/platform/httpd"
 	"github.com/pagebridge/pagebridge/translate"
 )
@@ -71,7 +71,7 @@ func (r *Result) set(status Status, code int, detail string) {
 }
 
 // troubled records a submission that got no answer in the gateway's protocol.
-func (r *Result) troubled(t *trouble.Trouble) {
+func (r *Result) troubled(t *engine.Trouble) {
 	if t.Doubt {
 		r.set(Unknown, 0, "The gateway may have the page: "+t.Status.String())
 	} else {

@@ -7,7 +7,8 @@ import (
 	"time"
 
 	"github.com/pagebridge/pagebridge/bus"
-	"github.com/pagebridge/pagebridge/internal/engine/trouble"
+	"github.com/pagebridge/pagebridge/internal/engine"
+	wctpside "github.com/pagebridge/pagebridge/internal/protocol/wctp"
 	"github.com/pagebridge/pagebridge/translate"
 	"github.com/pagebridge/pagebridge/wctp"
 )
@@ -36,10 +37,10 @@ func newWCTP(g Gateway, client *http.Client, timeout time.Duration) *wctpDialogu
 	return w
 }
 
-func (w *wctpDialogue) do(ctx context.Context, request wctp.Operation) (answer *wctp.Document, t *trouble.Trouble) {
-	t = trouble.Try(ctx, w.timeout, func(ctx context.Context) (err error) {
+func (w *wctpDialogue) do(ctx context.Context, request wctp.Operation) (answer *wctp.Document, t *engine.Trouble) {
+	t = engine.Try(ctx, w.timeout, func(ctx context.Context) (err error) {
 		answer, err = w.client.Do(ctx, &wctp.Document{Operation: request})
-		return err
+		return wctpside.HTTPError(err)
 	})
 	return answer, t
 }

@@ -1,0 +1,96 @@
+// Package engine defines what the gateway needs of a protocol, and holds what is
+// the same for all of them. It knows no protocol itself.
+//
+// A page goes one way: a protocol's endpoint submits it to package intake, which
+// writes it to the log, and package dispatch hands it to a [Link]. A receipt takes
+// the same road, and ends at a [Notifier].
+//
+// # Failure rules
+//
+// A link or a notifier makes each request once, within its timeout, and says what
+// came of it: an answer, or [Trouble]. When to try again is for the dispatcher to
+// decide. What a peer says is stripped of the gateway's own secrets and cut to a
+// bounded length before it is stored.
+package engine
+
+import (
+	"context"
+	"log/slog"
+	"net/http"
+
+	"github.com/pagebridge/pagebridge/bus"
+	"github.com/pagebridge/pagebridge/internal/config"
+)
+
+// Protocol is a protocol in which the gateway can send pages and notifications.
+// One in which it only takes requests needs nothing of this package.
+type Protocol interface {
+	config.Protocol
+	// Recipient returns the recipient that a sender means by an address. It has a
+	// Refusal if the address cannot be read.
+	Recipient(address string) bus.Recipient
+	// NewLink returns the link for a checked configuration. After a reload,
+	// previous is the link that had the same name; otherwise it is nil.
+	NewLink(cfg *config.Link, env Env, previous Link) Link
+	NewNotifier(env Env) Notifier
+}
+
+// Env is what a link or a notifier is given to work with.
+type Env struct {
+	Limits config.Limits
+	// URL is where peers reach the gateway in this protocol.
+	URL  string
+	HTTP *http.Client
+	// Issue returns the id under which a peer knows what a ticket stands for.
+	Issue func(bus.Ticket) string
+	// Forgave is told of each deviation in a link's answers.
+	Forgave func(link, kind string)
+	Log     *slog.Logger
+}
+
+// Link speaks to one carrier or push proxy gateway. It is safe for concurrent use.
+// It may also be an [Asker], a [Canceller] or a [Poller].
+type Link interface {
+	// Address returns the address that the peer is given for a recipient of m.
+	Address(m *bus.Message, recipient int) (string, *Refusal)
+	// Plan works out how the link carries m, or why it cannot.
+	Plan(m *bus.Message) (*Plan, *Refusal)
+	// NeedsBody reports whether the link may pass content on as it came, so that
+	// storing the text alone would not do.
+	NeedsBody() bool
+	// Send makes one attempt, and returns the peer's answer or the trouble.
+	Send(ctx context.Context, a Attempt) (bus.Report, *Trouble)
+	// Preview returns what Send would post, without the link's secrets.
+	Preview(a Attempt) (contentType string, body []byte, err error)
+	// Probe asks the peer something harmless, and returns nil if it answers.
+	Probe(ctx context.Context) *Trouble
+}
+
+// Asker is a link that can be asked what has become of a part that it took.
+type Asker interface {
+	Ask(ctx context.Context, p Part) (News, *Trouble)
+}
+
+// Canceller is a link that can take back a part. If it did not, the report's
+// Status says why.
+type Canceller interface {
+	Cancel(ctx context.Context, p Part) (report bus.Report, cancelled bool)
+}
+
+// Poller is a link whose peer holds receipts and messages until it is polled.
+// Only one goroutine polls a link at a time.
+type Poller interface {
+	Poll(ctx context.Context, into Inbox) (Polled, *Trouble)
+}
+
+// Inbox stores what comes from links, whether it was posted or polled.
+type Inbox interface {
+	Receipt(ctx context.Context, r Receipt) (link string, err error)
+	FromDevice(ctx context.Context, in Inbound) error
+}
+
+// Notifier posts news to accounts. It is safe for concurrent use.
+type Notifier interface {
+	// Notify makes one attempt. An error means that no answer was understood.
+	Notify(ctx context.Context, n Notification) (Reception, error)
+}
