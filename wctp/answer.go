@@ -120,7 +120,7 @@ func firstVersion(op Operation) Version {
 	switch op.(type) {
 	case *SendMsgMulti, *SendMsgMultiResponse, *ReturnToSvc:
 		return Version12
-	case *DeviceLocation, *DeviceLocationResponse:
+	case *DeviceLocation, *DeviceLocationResponse, *SubmitRequestUpdate:
 		return Version13
 	}
 	return Version10

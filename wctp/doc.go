@@ -7,6 +7,9 @@
 // A server answers with [Document.Answer], [Document.Refuse] or [Error.Answer],
 // and sends the result with [Document.Respond].
 //
+// IHE's extension for hospital alarms is read under any version, and written
+// under one of its own: see [IHEVersion], [Alert] and [SubmitRequestUpdate].
+//
 // The zero value of a field means the DTD's default, which is why some are
 // negative: NoResponse stands for allowResponse="false". Timestamps that are
 // only passed on are strings, because senders put anything in them; see

@@ -22,6 +22,7 @@ type Document struct {
 //
 //	Request                 Response
 //	SubmitRequest           Confirmation
+//	SubmitRequestUpdate     Confirmation
 //	MessageReply            Confirmation
 //	StatusInfo              Confirmation
 //	LookupSubscriber        Confirmation, and later a LookupResponse
@@ -45,9 +46,9 @@ type Operation interface {
 type Deviation struct {
 	// Kind is one of a small fixed set, fit to be a metric label: charset,
 	// doctype, duplicate, element-order, empty-attribute, escaping, extension,
-	// form, html-entity, length, misplaced, missing, name-case, namespace, prolog,
-	// stray-text, timestamp, trailing-bytes, unknown-attribute, unknown-element,
-	// value or version.
+	// form, html-entity, left-out, length, misplaced, missing, name-case,
+	// namespace, prolog, stray-text, timestamp, trailing-bytes, unknown-attribute,
+	// unknown-element, value or version.
 	Kind string
 
 	// Detail says where it was found. It never holds page text or a secret.

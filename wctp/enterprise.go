@@ -7,6 +7,7 @@ type SubmitRequest struct {
 	Control         MessageControl
 	Recipient       Recipient
 	Payload         Payload
+	Alert           *Alert // needs [IHEV1R1]
 }
 
 // A Confirmation accepts or refuses a request (7.3). Success says that a
@@ -24,6 +25,7 @@ type SendMsgMulti struct {
 	AllRecipsRequired bool // send to nobody if any recipient is refused
 	Recipients        []Recipient
 	Payload           Payload
+	Alert             *Alert // needs [IHEV1R1]
 }
 
 // A SendMsgMultiResponse answers a [SendMsgMulti] (8.2.2.4).
@@ -51,6 +53,9 @@ type MessageReply struct {
 	MCRReply bool
 
 	Payload Payload
+
+	ActionURIPurpose string // of the choice that was taken (K.8.16); needs [IHEV1R1]
+	ResponderID      string // the person who replied (K.8.19); needs [IHEV1R2]
 }
 
 // A StatusInfo reports what became of a message (8.5.1). It has either a
@@ -59,6 +64,7 @@ type StatusInfo struct {
 	Header       ResponseHeader
 	Notification Notification
 	Failure      *Result
+	ResponderID  string // the person who has the device (K.8.19); needs [IHEV1R2]
 }
 
 // A ReturnToSvc says that a host is ready for its backlog (8.6.1.1). It needs

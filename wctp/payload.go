@@ -3,7 +3,7 @@ package wctp
 // A Payload is the content of a message (7.2): an [Alphanumeric], an [*MCR] or
 // a [*TransparentData].
 type Payload interface {
-	writePayload(w *writer)
+	writePayload(w *writer, alert *Alert)
 }
 
 // Alphanumeric is text (7.2.1). [Read] trims the white space around it unless
@@ -22,6 +22,10 @@ type MCR struct {
 type Choice struct {
 	Text  string // what the device shows
 	Reply string // what comes back when it is chosen; Text if empty
+
+	// These two need [IHEV1R1] (K.8.5).
+	ActionURI        string // what the device opens when it is chosen
+	ActionURIPurpose string // what that is for
 }
 
 // TransparentData is binary content (7.2.3).

@@ -13,7 +13,8 @@ import (
 
 // The kinds of deviation that only WCTP has.
 const (
-	kindExtension = "extension" // an IHE element under a plain WCTP version
+	kindExtension = "extension" // a part of IHE's extension under a version that lacks it
+	kindLeftOut   = "left-out"  // a part of IHE's extension that cannot be read
 	kindForm      = "form"      // the document came as a form's field
 	kindLength    = "length"    // an id longer than Appendix D allows
 )
@@ -30,7 +31,7 @@ type ReadOptions struct {
 // unknown operation, 301 for what is not XML, 302 for XML that is not WCTP, 303
 // for a request in a later version, or 405 for an unreadable delivery time.
 func Read(body []byte, opts ReadOptions) (*Document, error) {
-	r := reader{parsing: xmldoc.Options{Charset: charsetOf(opts.ContentType), MaxDepth: opts.MaxDepth}}
+	r := reader{parsing: xmldoc.Options{Charset: charsetOf(opts.ContentType), MaxDepth: opts.MaxDepth, Namespace: hl7Namespace}}
 	if err := r.read(body, opts.ContentType); err != nil {
 		return nil, r.refusal(err)
 	}
@@ -54,25 +55,26 @@ type reader struct {
 
 // operations has the reader of each operation.
 var operations = map[string]func(*reader, *xmldoc.Element) Operation{
-	"wctp-ClientQuery":            (*reader).clientQuery,
-	"wctp-ClientQueryResponse":    (*reader).clientQueryResponse,
-	"wctp-Confirmation":           (*reader).confirmation,
-	"wctp-DeviceLocation":         (*reader).deviceLocation,
-	"wctp-DeviceLocationResponse": (*reader).deviceLocationResponse,
-	"wctp-LookupResponse":         (*reader).lookupResponse,
-	"wctp-LookupSubscriber":       (*reader).lookupSubscriber,
-	"wctp-MessageReply":           (*reader).messageReply,
-	"wctp-PollForMessages":        (*reader).pollForMessages,
-	"wctp-PollResponse":           (*reader).pollResponse,
-	"wctp-ReturnToSvc":            (*reader).returnToSvc,
-	"wctp-SendMsgMulti":           (*reader).sendMsgMulti,
-	"wctp-SendMsgMultiResponse":   (*reader).sendMsgMultiResponse,
-	"wctp-StatusInfo":             (*reader).statusInfo,
-	"wctp-SubmitClientMessage":    (*reader).submitClientMessage,
-	"wctp-SubmitClientResponse":   (*reader).submitClientResponse,
-	"wctp-SubmitRequest":          (*reader).submitRequest,
-	"wctp-VersionQuery":           (*reader).versionQuery,
-	"wctp-VersionResponse":        (*reader).versionResponse,
+	"wctp-ClientQuery":               (*reader).clientQuery,
+	"wctp-ClientQueryResponse":       (*reader).clientQueryResponse,
+	"wctp-Confirmation":              (*reader).confirmation,
+	"wctp-DeviceLocation":            (*reader).deviceLocation,
+	"wctp-DeviceLocationResponse":    (*reader).deviceLocationResponse,
+	"wctp-IHEPCDSubmitRequestUpdate": (*reader).submitRequestUpdate,
+	"wctp-LookupResponse":            (*reader).lookupResponse,
+	"wctp-LookupSubscriber":          (*reader).lookupSubscriber,
+	"wctp-MessageReply":              (*reader).messageReply,
+	"wctp-PollForMessages":           (*reader).pollForMessages,
+	"wctp-PollResponse":              (*reader).pollResponse,
+	"wctp-ReturnToSvc":               (*reader).returnToSvc,
+	"wctp-SendMsgMulti":              (*reader).sendMsgMulti,
+	"wctp-SendMsgMultiResponse":      (*reader).sendMsgMultiResponse,
+	"wctp-StatusInfo":                (*reader).statusInfo,
+	"wctp-SubmitClientMessage":       (*reader).submitClientMessage,
+	"wctp-SubmitClientResponse":      (*reader).submitClientResponse,
+	"wctp-SubmitRequest":             (*reader).submitRequest,
+	"wctp-VersionQuery":              (*reader).versionQuery,
+	"wctp-VersionResponse":           (*reader).versionResponse,
 }
 
 var operationNames = slices.Sorted(maps.Keys(operations))
@@ -111,7 +113,6 @@ func (r *reader) envelope() *xmldoc.Element {
 	}
 	r.version(root)
 	r.doc.Token = root.Attr("wctpToken")
-	r.dropExtensions(root)
 	e := root.Child(operationNames...)
 	if e != nil {
 		r.name = e.Name

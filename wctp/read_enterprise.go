@@ -3,17 +3,17 @@ package wctp
 import "github.com/pagebridge/pagebridge/internal/text/xmldoc"
 
 func (r *reader) submitRequest(e *xmldoc.Element) Operation {
-	e.Order("wctp-SubmitHeader", "wctp-Payload")
-	header := e.RequiredChild("wctp-SubmitHeader")
-	header.Order("wctp-Originator", "wctp-MessageControl", "wctp-Recipient")
-	op := &SubmitRequest{
-		SubmitTimestamp: verbatim(header, "submitTimestamp"),
-		Originator:      readOriginator(header),
-		Control:         readMessageControl(header),
-		Recipient:       readRecipient(header.RequiredChild("wctp-Recipient")),
-	}
+	op := &SubmitRequest{Alert: r.alert(e)}
+	op.SubmitTimestamp, op.Originator, op.Control, op.Recipient = readSubmitHeader(e)
 	op.Payload = r.payload(e, op.Control.Preformatted)
 	return op
+}
+
+func readSubmitHeader(operation *xmldoc.Element) (timestamp string, from Originator, control MessageControl, to Recipient) {
+	operation.Order("wctp-SubmitHeader", "wctp-Payload")
+	e := operation.RequiredChild("wctp-SubmitHeader")
+	e.Order("wctp-Originator", "wctp-MessageControl", "wctp-Recipient")
+	return verbatim(e, "submitTimestamp"), readOriginator(e), readMessageControl(e), readRecipient(e.RequiredChild("wctp-Recipient"))
 }
 
 func (r *reader) confirmation(e *xmldoc.Element) Operation {
@@ -31,6 +31,7 @@ func (r *reader) sendMsgMulti(e *xmldoc.Element) Operation {
 	control := expectedChild(header, "wctp-MsgMultiControl", "wctp-MessageControl")
 	expected(control, "messageID")
 	op := &SendMsgMulti{
+		Alert:             r.alert(e),
 		SubmitTimestamp:   verbatim(header, "submitTimestamp"),
 		Originator:        readOriginator(header),
 		Control:           readControl(control),
@@ -69,15 +70,15 @@ func (r *reader) sendMsgMultiResponse(e *xmldoc.Element) Operation {
 
 func (r *reader) messageReply(e *xmldoc.Element) Operation {
 	e.Order("wctp-ResponseHeader", "wctp-Payload")
-	op := &MessageReply{Header: readResponseHeader(e, readMessageControl), MCRReply: r.mcrReply(e)}
-	op.Payload = r.payload(e, op.Header.Control.Preformatted)
+	op := &MessageReply{ResponderID: r.responder(e), Header: readResponseHeader(e, readMessageControl), MCRReply: r.mcrReply(e)}
+	op.Payload, op.ActionURIPurpose = r.payload(e, op.Header.Control.Preformatted), r.actionPurpose(e)
 	return op
 }
 
 func (r *reader) statusInfo(e *xmldoc.Element) Operation {
 	e.Order("wctp-ResponseHeader", "wctp-Notification", "wctp-Failure")
-	op := &StatusInfo{Header: readResponseHeader(e, r.statusControl)}
-	op.Notification, op.Failure = readStatus(e)
+	op := &StatusInfo{ResponderID: r.responder(e), Header: readResponseHeader(e, r.statusControl)}
+	op.Notification, op.Failure = r.status(e)
 	return op
 }
 

@@ -90,14 +90,18 @@ func readResponseHeader(operation *xmldoc.Element, control func(header *xmldoc.E
 	}
 }
 
-// readStatus reads the notification or the failure of a status (7.5).
-func readStatus(status *xmldoc.Element) (Notification, *Result) {
+// status reads the notification or the failure of a status (7.5).
+func (r *reader) status(status *xmldoc.Element) (Notification, *Result) {
 	e := status.RequiredChild("wctp-Notification", "wctp-Failure")
 	if e.Is("wctp-Failure") {
 		return "", readFailure(e)
 	}
 	e.RequiredAttr("type")
-	return Notification(e.Enum("type", "QUEUED", "DELIVERED", "READ")), nil
+	n := Notification(e.Enum("type", "QUEUED", "DELIVERED", "READ", string(NotificationCallbackStart), string(NotificationCallbackEnd)))
+	if n == NotificationCallbackStart || n == NotificationCallbackEnd {
+		r.extended(IHEV1R1, e, "a callback status")
+	}
+	return n, nil
 }
 
 // mcrReply reads MCRMessageReply, which the specification's text calls

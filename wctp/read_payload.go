@@ -67,17 +67,19 @@ func (r *reader) mcr(e *xmldoc.Element, preformatted bool) Payload {
 		e.Note(xmldoc.KindOrder, "wctp-MessageText is not first")
 	}
 	mcr := &MCR{Text: pageText(e.RequiredChild("wctp-MessageText"), preformatted)}
-	for _, choice := range e.All("wctp-Choice", "wctp-ChoicePair") {
-		if choice.Is("wctp-Choice") {
-			mcr.Choices = append(mcr.Choices, Choice{Text: pageText(choice, preformatted)})
+	for _, choice := range e.All("wctp-Choice", "wctp-ChoicePair", "wctp-SendChoice") {
+		if choice.Is("wctp-SendChoice") { // as the template in K.8.6 has one
+			choice.Note(xmldoc.KindMisplaced, "taken for wctp-Choice")
+		}
+		if !choice.Is("wctp-ChoicePair") {
+			mcr.Choices = append(mcr.Choices, r.choice(choice, preformatted))
 			continue
 		}
 		r.since(Version12, e, "wctp-ChoicePair")
 		choice.Order("wctp-SendChoice", "wctp-ReplyChoice")
-		mcr.Choices = append(mcr.Choices, Choice{
-			Text:  pageText(choice.RequiredChild("wctp-SendChoice"), preformatted),
-			Reply: pageText(choice.Child("wctp-ReplyChoice"), preformatted),
-		})
+		pair := r.choice(choice.RequiredChild("wctp-SendChoice"), preformatted)
+		pair.Reply = pageText(choice.Child("wctp-ReplyChoice"), preformatted)
+		mcr.Choices = append(mcr.Choices, pair)
 		refuseStrays(choice)
 	}
 	refuseStrays(e)
@@ -118,12 +120,17 @@ func decodeStandard(e *xmldoc.Element) []byte {
 
 var withoutSpace = strings.NewReplacer(" ", "", "\t", "", "\r", "", "\n", "")
 
+// fromBase64 decodes text with or without white space and padding.
+func fromBase64(text string) ([]byte, error) {
+	return base64.RawStdEncoding.DecodeString(strings.TrimRight(withoutSpace.Replace(text), "="))
+}
+
 func decodeBase64(e *xmldoc.Element) []byte {
 	text := withoutSpace.Replace(e.Content())
 	if len(text)%4 != 0 {
 		e.Note(xmldoc.KindValue, "the base64 is not padded")
 	}
-	data, err := base64.RawStdEncoding.DecodeString(strings.TrimRight(text, "="))
+	data, err := fromBase64(text)
 	if err != nil {
 		e.Failf(`%s is not valid base64: for plain characters, set encoding="standard"`, e.Name)
 		return nil

@@ -87,8 +87,10 @@ func TestSamples(t *testing.T) {
 		"utf-16":                 {want: carrying(wctp.Alphanumeric("Zoë Müller: 5 µg"))},
 		"html-entity":            {want: carrying(wctp.Alphanumeric("Renée: 5 µg")), kinds: "html-entity"},
 		"indented":               {want: submit()},
-		"ihe-v1r1":               {want: submit(), version: wctp.Version13},
-		"ihe-v1r2":               {want: carrying(question), version: wctp.Version13},
+		"ihe-v1r1":               {want: submit(func(op *request) { op.Alert = &wctp.Alert{Dialback: "4410"} }), version: wctp.Version13},
+		"ihe-v1r2": {version: wctp.Version13, want: submit(func(op *request) {
+			op.Payload, op.Alert = question, &wctp.Alert{Images: []wctp.Image{{Format: "SVG", Data: []byte("<svg/>")}}}
+		})},
 		"preformatted": {want: submit(func(op *request) {
 			op.Control.Preformatted, op.Payload = true, wctp.Alphanumeric("  HR  40\n  BP  80\n")
 		})},
@@ -143,7 +145,7 @@ func TestForgiven(t *testing.T) {
 		"no wctp-Alphanumeric":     {edited(t, "submit", "<wctp-Alphanumeric>", "", "</wctp-Alphanumeric>", ""), "", "missing", pageText},
 		"no messageID":             {edited(t, "submit", ` messageID="m-1"`, ""), "", "missing", pageText},
 		"no text, for a tone":      {edited(t, "submit", pageText, ""), "", "", ""},
-		"extension inside text":    {edited(t, "submit", pageText, "a <wctp-IHEPCDX>no</wctp-IHEPCDX>b"), "", "extension", "a b"},
+		"extension inside text":    {edited(t, "submit", pageText, "a <wctp-IHEPCDX>no</wctp-IHEPCDX>b"), "", "left-out", "a b"},
 		"harmless unknown element": {edited(t, "submit", "<wctp-Payload>", "<ward/><wctp-Payload>"), "", "unknown-element", pageText},
 	} {
 		t.Run(name, func(t *testing.T) {

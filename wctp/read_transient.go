@@ -9,6 +9,7 @@ func (r *reader) submitClientMessage(e *xmldoc.Element) Operation {
 	originator := expectedChild(header, "wctp-ClientOriginator", "wctp-Originator")
 	control := childLike(header, "wctp-ClientMessageControl", "wctp-MessageControl")
 	op := &SubmitClientMessage{
+		Alert:           r.alert(e),
 		SubmitTimestamp: verbatim(header, "submitTimestamp"),
 		Originator:      originatorOf(originator),
 		Control:         readControl(control),
@@ -64,6 +65,7 @@ func (r *reader) clientMessage(wrapper *xmldoc.Element) ClientMessage {
 	if e.Is("wctp-StatusInfo") || e.Is("wctp-MessageReply") {
 		e.Note(xmldoc.KindMisplaced, "taken for a transient client's")
 	}
+	r.responder(wrapper) // IHE gives a transient client none, but one must not cost it a reply
 	e.Order("wctp-ClientResponseHeader", "wctp-Payload", "wctp-Notification", "wctp-Failure")
 	header := expectedChild(e, "wctp-ClientResponseHeader", "wctp-ResponseHeader")
 	header.Order("wctp-Originator", "wctp-Recipient")
@@ -80,7 +82,7 @@ func (r *reader) clientMessage(wrapper *xmldoc.Element) ClientMessage {
 	if e.Is("wctp-ClientMessageReply") || e.Is("wctp-MessageReply") {
 		message.MCRReply, message.Reply = r.mcrReply(e), r.payload(e, false)
 	} else {
-		message.Notification, message.Failure = readStatus(e)
+		message.Notification, message.Failure = r.status(e)
 	}
 	return message
 }

@@ -34,25 +34,10 @@ func (r *reader) version(root *xmldoc.Element) {
 		v = cmp.Or(declared, Version10) // 3.6
 	case declared != 0 && max(declared, Version11) != max(v, Version11):
 		root.Note(xmldoc.KindVersion, "wctpVersion and the DOCTYPE differ")
-	case !strings.EqualFold(name, v.Name()) && !hasPrefixFold(name, iheVersion):
+	case !strings.EqualFold(name, v.Name()) && !hasPrefixFold(name, ihePrefix):
 		root.Note(xmldoc.KindVersion, "wctpVersion is not spelled as "+v.Name())
 	}
 	r.doc.Version, r.doc.VersionName, r.future = v, name, future
-}
-
-// dropExtensions removes the elements of IHE's profile, wherever they stand.
-func (r *reader) dropExtensions(root *xmldoc.Element) {
-	if root == nil {
-		return
-	}
-	expected := hasPrefixFold(r.doc.VersionName, iheVersion)
-	root.Prune(func(e *xmldoc.Element) bool {
-		extension := hasPrefixFold(e.Name, "wctp-IHEPCD")
-		if extension && !expected {
-			e.Note(kindExtension, "ignored")
-		}
-		return extension
-	})
 }
 
 // since notes the use of something that the document's version lacks.

@@ -13,6 +13,7 @@ type SubmitClientMessage struct {
 	Control         MessageControl
 	Recipient       Recipient
 	Payload         Payload
+	Alert           *Alert // needs [IHEV1R1]
 }
 
 // A SubmitClientResponse answers a [SubmitClientMessage] (9.2.3).

@@ -50,16 +50,16 @@ func (v Version) orDefault() Version {
 	return v
 }
 
-// iheVersion starts the names of IHE's profile for hospital alarms (PCD-06).
-// Their numbers count the profile's own releases, all of which extend WCTP 1.3.
-const iheVersion = "wctp-dtd-ihepcd-"
+// bareVersion returns the name of a version in lower case, also from a URL.
+func bareVersion(s string) string {
+	s = strings.ToLower(strings.TrimSpace(s))
+	return strings.TrimSuffix(s[strings.LastIndexAny(s, `/\`)+1:], ".dtd")
+}
 
 // lookupVersion returns the release that s names. If there is none, future says
 // whether s names a release of WCTP that is not known here (3.6).
 func lookupVersion(s string) (v Version, future bool) {
-	s = strings.ToLower(strings.TrimSpace(s))
-	s = strings.TrimSuffix(s[strings.LastIndexAny(s, `/\`)+1:], ".dtd")
-	if strings.HasPrefix(s, iheVersion) {
+	if s = bareVersion(s); strings.HasPrefix(s, ihePrefix) {
 		return Version13, false
 	}
 	for _, prefix := range [...]string{"wctp", "-", "dtd", "-", "v"} {

@@ -52,6 +52,7 @@ func (d *Document) Marshal(opts WriteOptions) ([]byte, error) {
 type writer struct {
 	xmldoc.Writer
 	version Version
+	ihe     IHEVersion
 	err     *Error
 }
 
@@ -59,10 +60,13 @@ func (w *writer) document(d *Document, opts WriteOptions) {
 	if w.version.Name() == "" {
 		w.failf(CodeVersionNotSupported, "%s is not a version of WCTP", w.version)
 	}
+	if w.version == Version13 {
+		w.ihe = IHEVersionOf(d.VersionName)
+	}
 	w.Raw("<?xml version=\"1.0\"?>\r\n")
 	if !opts.NoDoctype {
 		w.Raw(`<!DOCTYPE wctp-Operation SYSTEM "http://dtd.wctp.org/`)
-		w.Raw(max(w.version, Version11).Name())
+		w.Raw(cmp.Or(w.ihe.Name(), max(w.version, Version11).Name()))
 		w.Raw(".dtd\">\r\n")
 	}
 	w.Start(rootName)

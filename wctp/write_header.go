@@ -1,5 +1,14 @@
 package wctp
 
+func (w *writer) submitHeader(timestamp string, from Originator, c *MessageControl, to Recipient) {
+	w.Start("wctp-SubmitHeader")
+	w.optional("submitTimestamp", timestamp)
+	w.originator(from)
+	w.messageControl(c)
+	w.recipient(to)
+	w.End()
+}
+
 func (w *writer) originator(o Originator) {
 	w.Start("wctp-Originator")
 	w.attr("senderID", o.SenderID)
@@ -72,7 +81,11 @@ func (w *writer) status(n Notification, failure *Result) {
 		w.failure(*failure)
 		return
 	}
-	if n != NotificationQueued && n != NotificationDelivered && n != NotificationRead {
+	switch n {
+	case NotificationQueued, NotificationDelivered, NotificationRead:
+	case NotificationCallbackStart, NotificationCallbackEnd:
+		w.extended(IHEV1R1, "a callback status")
+	default:
 		w.failf(CodeInvalidDocument, "a notification must be QUEUED, DELIVERED or READ")
 	}
 	w.Start("wctp-Notification")

@@ -6,13 +6,8 @@ import (
 )
 
 func (op *SubmitRequest) write(w *writer) {
-	w.Start("wctp-SubmitHeader")
-	w.optional("submitTimestamp", op.SubmitTimestamp)
-	w.originator(op.Originator)
-	w.messageControl(&op.Control)
-	w.recipient(op.Recipient)
-	w.End()
-	w.payload(op.Payload)
+	w.submitHeader(op.SubmitTimestamp, op.Originator, &op.Control, op.Recipient)
+	w.payload(op.Payload, op.Alert)
 }
 
 func (op *Confirmation) write(w *writer) { w.result(op.Result) }
@@ -33,7 +28,7 @@ func (op *SendMsgMulti) write(w *writer) {
 		w.recipient(r)
 	}
 	w.End()
-	w.payload(op.Payload)
+	w.payload(op.Payload, op.Alert)
 }
 
 func (op *SendMsgMultiResponse) write(w *writer) {
@@ -56,12 +51,14 @@ func (op *SendMsgMultiResponse) write(w *writer) {
 func (op *MessageReply) write(w *writer) {
 	w.mcrReply(op.MCRReply)
 	w.responseHeader(&op.Header)
-	w.payload(op.Payload)
+	w.replyPayload(op.Payload, op.ActionURIPurpose)
+	w.responder(op.ResponderID)
 }
 
 func (op *StatusInfo) write(w *writer) {
 	w.responseHeader(&op.Header)
 	w.status(op.Notification, op.Failure)
+	w.responder(op.ResponderID)
 }
 
 func (op *ReturnToSvc) write(w *writer) { w.Text(w.exactly("the address", op.Address)) }
@@ -123,7 +120,7 @@ func (op *SubmitClientMessage) write(w *writer) {
 	w.End()
 	w.recipient(op.Recipient)
 	w.End()
-	w.payload(op.Payload)
+	w.payload(op.Payload, op.Alert)
 }
 
 func (op *SubmitClientResponse) write(w *writer) {
@@ -163,7 +160,7 @@ func (w *writer) clientMessage(m *ClientMessage) {
 	w.addressee(m.Recipient)
 	w.End()
 	if m.Reply != nil {
-		w.payload(m.Reply)
+		w.payload(m.Reply, nil)
 	} else {
 		w.status(m.Notification, m.Failure)
 	}

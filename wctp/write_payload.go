@@ -6,21 +6,26 @@ import (
 	"unicode/utf8"
 )
 
-func (w *writer) payload(p Payload) {
+// payload writes a message's content. An alert belongs inside wctp-MCR (K.8.7).
+// A message without choices cannot have that element, so there it follows the content.
+func (w *writer) payload(p Payload, alert *Alert) {
 	if p == nil {
 		w.failf(CodeInvalidDocument, "there is no payload")
 		return
 	}
 	w.Start("wctp-Payload")
-	p.writePayload(w)
+	p.writePayload(w, alert)
 	w.End()
 }
 
 func (w *writer) pageText(name, text string) { w.TextElement(name, w.exactly(name, text)) }
 
-func (a Alphanumeric) writePayload(w *writer) { w.pageText("wctp-Alphanumeric", string(a)) }
+func (a Alphanumeric) writePayload(w *writer, alert *Alert) {
+	w.pageText("wctp-Alphanumeric", string(a))
+	w.alert(alert)
+}
 
-func (m *MCR) writePayload(w *writer) {
+func (m *MCR) writePayload(w *writer, alert *Alert) {
 	if len(m.Choices) == 0 {
 		w.failf(CodeInvalidDocument, "wctp-MCR has no choice")
 	}
@@ -30,19 +35,20 @@ func (m *MCR) writePayload(w *writer) {
 		switch {
 		case c.Reply != "" && w.version >= Version12:
 			w.Start("wctp-ChoicePair")
-			w.pageText("wctp-SendChoice", c.Text)
+			w.actionText("wctp-SendChoice", c.Text, c.ActionURI, c.ActionURIPurpose)
 			w.pageText("wctp-ReplyChoice", c.Reply)
 			w.End()
 		case c.Reply == "" || c.Reply == c.Text:
-			w.pageText("wctp-Choice", c.Text)
+			w.actionText("wctp-Choice", c.Text, c.ActionURI, c.ActionURIPurpose)
 		default:
 			w.failf(CodeFunctionNotSupported, "wctp-ChoicePair needs version 1.2, not %s", w.version)
 		}
 	}
+	w.alert(alert)
 	w.End()
 }
 
-func (t *TransparentData) writePayload(w *writer) {
+func (t *TransparentData) writePayload(w *writer, alert *Alert) {
 	w.Start("wctp-TransparentData")
 	switch {
 	case t.Type != DataFLEXsuite:
@@ -64,6 +70,7 @@ func (t *TransparentData) writePayload(w *writer) {
 		w.Text(base64.StdEncoding.EncodeToString(t.Data))
 	}
 	w.End()
+	w.alert(alert)
 }
 
 // isUnwritable reports whether b is a control character that XML cannot hold.

@@ -28,7 +28,8 @@ type Document struct {
 	Instructions []string // processing instructions before the root, without "<?" and "?>"
 	Deviations   Deviations
 
-	err error
+	namespace string // as in Options
+	err       error
 }
 
 // Doctype is a document type declaration.

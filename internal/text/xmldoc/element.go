@@ -1,6 +1,7 @@
 package xmldoc
 
 import (
+	"math/bits"
 	"slices"
 	"strings"
 )
@@ -135,6 +136,13 @@ func (e *Element) Unread(important func(*Element) bool) *Element {
 		}
 	}
 	return nil
+}
+
+// HasUnreadAttr reports whether e, or an element below it, has an attribute that
+// no reader has asked for.
+func (e *Element) HasUnreadAttr() bool {
+	return e != nil && !e.ignored &&
+		(bits.OnesCount64(e.asked) < len(e.Attrs) || slices.ContainsFunc(e.Children, (*Element).HasUnreadAttr))
 }
 
 // Prune removes the elements below e for which drop returns true, with all that

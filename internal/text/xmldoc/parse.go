@@ -18,15 +18,16 @@ func errCutShort() error { return errorf(Malformed, "the document is %s", cutSho
 
 // Options says how to parse a document.
 type Options struct {
-	Charset  string // from the transport's Content-Type, if it names one
-	MaxDepth int    // DefaultMaxDepth if zero
+	Charset   string // from the transport's Content-Type, if it names one
+	MaxDepth  int    // DefaultMaxDepth if zero
+	Namespace string // one that the protocol itself declares, and that is no deviation
 }
 
 // Parse reads a document. The error is an [*Error]. The document is never nil:
 // after a failure it holds what was read until then, possibly with a nil Root,
 // so that the refusal can be sent in the version of the request.
 func Parse(data []byte, opts Options) (*Document, error) {
-	doc := &Document{}
+	doc := &Document{namespace: opts.Namespace}
 	text, p, err := doc.decode(data, opts.Charset)
 	doc.Doctype, doc.Instructions = p.doctype, p.instructions
 	if p.late {

@@ -132,7 +132,9 @@ func (b *builder) setAttr(e *Element, q qname, value string) error {
 	name := q.local
 	switch {
 	case q.prefix == "xmlns" || name == "xmlns":
-		b.doc.Deviations.Add(KindNamespace, "a namespace declaration")
+		if value == "" || value != b.doc.namespace {
+			b.doc.Deviations.Add(KindNamespace, "a namespace declaration")
+		}
 		return nil
 	case q.prefix == "xml":
 		name = "xml:" + name
