@@ -7,6 +7,8 @@ type Content struct {
 
 	// Body is the content as it came, where Text does not say it all.
 	Body *Body `json:"body,omitempty"`
+	// Alert is what an alarm manager sent with the text.
+	Alert *Alert `json:"alert,omitempty"`
 	// Profile is the capabilities entity of a push.
 	Profile *Body `json:"profile,omitempty"`
 }
@@ -16,6 +18,11 @@ type Choice struct {
 	Text  string `json:"text"`
 	Pair  bool   `json:"pair,omitempty"`
 	Reply string `json:"reply,omitempty"` // of a pair: what the sender hears instead of Text
+
+	// ActionURI is what the device opens when this is chosen. Like an [Alert], it
+	// counts as patient data.
+	ActionURI     string `json:"action_uri,omitempty"`
+	ActionPurpose string `json:"action_purpose,omitempty"`
 }
 
 // Body is a MIME entity or a block of WCTP transparent data.
@@ -42,6 +49,9 @@ type Reply struct {
 	Info      string  `json:"info,omitempty"`
 	Options   Options `json:"options,omitzero"`
 	Notify    Notify  `json:"notify,omitzero"` // the receipts that the device wants
+
+	// ActionPurpose is that of the choice whose ActionURI the device opened.
+	ActionPurpose string `json:"action_purpose,omitempty"`
 
 	// Number counts the replies of one delivery, from 1.
 	Number int `json:"number"`

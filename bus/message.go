@@ -10,10 +10,12 @@ type Message struct {
 	Accepted   time.Time   `json:"accepted"`
 	Sender     Sender      `json:"sender"`
 	Recipients []Recipient `json:"recipients"`
+	Groups     []Group     `json:"groups,omitempty"`
 	Content    Content     `json:"content,omitzero"`
 	Options    Options     `json:"options,omitzero"`
 	Notify     Notify      `json:"notify,omitzero"`
 	Response   *Response   `json:"response,omitempty"`
+	Update     *Update     `json:"update,omitempty"`
 	RetryOf    ID          `json:"retry_of,omitempty"`
 	Deviations []Deviation `json:"deviations,omitempty"`
 
@@ -32,6 +34,7 @@ const (
 	KindStatus  Kind = "status"  // an account's receipt for what a device wrote
 	KindLookup  Kind = "lookup"  // a question about a device's capabilities
 	KindLocate  Kind = "locate"  // a question about a device's position
+	KindUpdate  Kind = "update"  // a change to a page that a link has
 )
 
 // Question reports whether a message of this kind ends in an [Answer].
@@ -63,8 +66,9 @@ type Sender struct {
 
 // Recipient is one addressee of a message.
 type Recipient struct {
-	Address  string    `json:"address"` // as the sender wrote it
-	To       string    `json:"to"`      // the neutral form, which routes match
+	Address  string    `json:"address"`         // as the sender wrote it
+	To       string    `json:"to"`              // the neutral form, which routes match
+	Group    string    `json:"group,omitempty"` // the group by which it was reached, unless the sender named it too
 	Link     string    `json:"link,omitempty"`
 	Deadline time.Time `json:"deadline,omitzero"` // no attempt starts after it
 

@@ -157,6 +157,9 @@ var verdictOf = map[wctp.Notification]bus.Verdict{
 	wctp.NotificationQueued:    bus.VerdictTaken,
 	wctp.NotificationDelivered: bus.VerdictDelivered,
 	wctp.NotificationRead:      bus.VerdictRead,
+
+	wctp.NotificationCallbackStart: bus.VerdictDelivered,
+	wctp.NotificationCallbackEnd:   bus.VerdictDelivered,
 }
 
 func (l *Link) statusReport(m *bus.Message, n wctp.Notification, failure *wctp.Result, timestamp, id string) bus.Report {
