@@ -103,6 +103,9 @@ func ValidWCTP(tb testing.TB, body []byte) *wctp.Document {
 	if err != nil {
 		tb.Fatalf("%v, in:\n%s", err, body)
 	}
+	if wctp.IHEVersionOf(doc.VersionName) != 0 {
+		return doc // IHE publishes no DTD
+	}
 	// Section 8.6.2.2.1 lets a poll bring a location, though the DTD does not.
 	if _, polled := doc.Operation.(*wctp.PollResponse); !polled || !bytes.Contains(body, []byte("<wctp-DeviceLocationResponse")) {
 		dtdtest.Validate(tb, max(doc.Version, wctp.Version11).Name()+".dtd", body)

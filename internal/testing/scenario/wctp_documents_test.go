@@ -106,7 +106,11 @@ func wctpWords(payload wctp.Payload) string {
 	case *wctp.TransparentData:
 		return fmt.Sprintf("bytes %x", p.Data)
 	case *wctp.MCR:
-		return fmt.Sprint(p.Text, " ", p.Choices)
+		var choices []string
+		for _, c := range p.Choices {
+			choices = append(choices, "{"+c.Text+" "+c.Reply+"}")
+		}
+		return fmt.Sprint(p.Text, " ", choices)
 	default:
 		return fmt.Sprint(p)
 	}
