@@ -50,6 +50,9 @@ type Reply struct {
 	Options   Options `json:"options,omitzero"`
 	Notify    Notify  `json:"notify,omitzero"` // the receipts that the device wants
 
+	// Changes say how Content was marked so that an account can be sent it.
+	Changes []Change `json:"changes,omitempty"`
+
 	// ActionPurpose is that of the choice whose ActionURI the device opened.
 	ActionPurpose string `json:"action_purpose,omitempty"`
 

@@ -76,6 +76,10 @@ type Progress struct {
 type Terms struct {
 	// Layout is a fingerprint of the parts of a split message, else empty.
 	Layout string `json:"layout,omitempty"`
+	// Split is how those parts were made.
+	Split Split `json:"split,omitzero"`
+	// Marked is set if characters of the text were named, replaced or removed.
+	Marked bool `json:"marked,omitempty"`
 	// Await is set if the link is to report a result after accepting.
 	Await bool `json:"await,omitempty"`
 	// Timeout is how long that result may take.
@@ -160,6 +164,9 @@ func (d *Delivery) Describe() string {
 	}
 	if d.Truncated {
 		notes = append(notes, "the text was cut short")
+	}
+	if d.Terms.Marked {
+		notes = append(notes, "the text was changed")
 	}
 	if d.PossibleRepeat {
 		notes = append(notes, "possible repeat")

@@ -18,6 +18,9 @@ type Message struct {
 	Update     *Update     `json:"update,omitempty"`
 	RetryOf    ID          `json:"retry_of,omitempty"`
 	Deviations []Deviation `json:"deviations,omitempty"`
+	// Changes say how the text is marked on the links that routing chose. Content
+	// stays as it was sent, unless a device wrote it.
+	Changes []Change `json:"changes,omitempty"`
 
 	// Seq is the message's place in the log, once it is stored.
 	Seq uint64 `json:"-"`

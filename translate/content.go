@@ -40,16 +40,9 @@ func (l *Link) fit(p *Plan, m *bus.Message) *Refusal {
 }
 
 func (l *Link) fitText(p *Plan, m *bus.Message, content bus.Content) *Refusal {
-	text, err := l.convert(content.Text)
+	text, choices, err := l.fitCharacters(p, content)
 	if err != nil {
 		return untranslatable(err)
-	}
-	choices := make([]bus.Choice, len(content.Choices))
-	for i, c := range content.Choices {
-		choices[i] = c
-		if choices[i].Text, err = l.convert(c.Text); err != nil {
-			return untranslatable(err)
-		}
 	}
 	if l.speaks(bus.PAP) {
 		text, choices = withChoices(text, choices), nil
@@ -67,11 +60,34 @@ func (l *Link) fitText(p *Plan, m *bus.Message, content bus.Content) *Refusal {
 	return nil
 }
 
-func (l *Link) convert(text string) (string, error) {
-	if l.UTF8 {
-		return pagetext.Clean(text)
+func (l *Link) rules() pagetext.Rules { return pagetext.Rules{UTF8: l.UTF8, Mark: l.Mark} }
+
+// fitCharacters returns a text and its choices in the characters that the link
+// takes, and notes the changes in the plan.
+func (l *Link) fitCharacters(p *Plan, content bus.Content) (string, []bus.Choice, error) {
+	text, changes, err := l.rules().Fit(content.Text)
+	if err != nil {
+		return "", nil, err
 	}
-	return pagetext.ASCII(text)
+	all := tally{}
+	all.add(changes)
+	choices := make([]bus.Choice, len(content.Choices))
+	lossy := map[string]string{} // the original of each choice that has lost something
+	for i, c := range content.Choices {
+		choices[i] = c
+		if choices[i].Text, changes, err = l.rules().Fit(c.Text); err != nil {
+			return "", nil, err
+		}
+		all.add(changes)
+		if before, ok := lossy[choices[i].Text]; ok && before != c.Text {
+			return "", nil, errors.New("two choices would look alike")
+		} else if changes[pagetext.Omitted]+changes[pagetext.Replaced] > 0 {
+			lossy[choices[i].Text] = c.Text
+		}
+		choices[i].Reply, _ = pagetext.Mend(c.Reply) // No device shows it, but XML must carry it.
+	}
+	p.Changes, p.Terms.Marked = all.list(l.Name), len(all) > 0
+	return text, choices, nil
 }
 
 // divide makes a text fit the link's length.
@@ -88,9 +104,9 @@ func (l *Link) divide(p *Plan, m *bus.Message, text string) ([]string, *Refusal)
 	case l.Truncate || l.MaxParts < 2:
 		return nil, tooLong("The text has %d characters, and link %s takes %d", length, l.Name, l.MaxLength)
 	}
-	texts, err := pagetext.Split(text, l.MaxLength, l.MaxParts)
+	texts, err := pagetext.Split(text, l.MaxLength, l.MaxParts, m.Options.Preformatted)
 	if err != nil {
-		return nil, tooLong("The text has %d characters, and does not fit link %s's %d parts of %d", length, l.Name, l.MaxParts, l.MaxLength)
+		return nil, tooLong("The text has %d characters, and does not fit link %s's %d parts of %d: %v", length, l.Name, l.MaxParts, l.MaxLength, err)
 	}
 	return texts, nil
 }

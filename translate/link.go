@@ -53,6 +53,11 @@ type Link struct {
 	SI        bool // a PAP link gets text as a service indication
 	MaxDepth  int  // of markup that is turned into text
 
+	// Mark is set if a character that the devices cannot show is named, replaced
+	// or removed, as the [Plan]'s Changes then say. Otherwise a message that holds
+	// one is refused.
+	Mark bool
+
 	// Networks and Bearers are what a push may require.
 	Networks []string
 	Bearers  []string

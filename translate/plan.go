@@ -18,6 +18,8 @@ type Plan struct {
 	Parts     []bus.Content
 	Terms     bus.Terms
 	Truncated bool // the text was cut to fit
+	// Changes say how the text was marked so that the link can carry it.
+	Changes []bus.Change
 	// Warnings are the WCTP success codes for what the sender will not get.
 	Warnings []wctp.Code
 }
@@ -45,8 +47,25 @@ func (l *Link) Plan(m *bus.Message) (*Plan, *Refusal) {
 			fields = append(fields, part.Text)
 		}
 		p.Terms.Layout = fingerprint(fields...)
+		p.Terms.Split = bus.Split{MaxLength: l.MaxLength, MaxParts: l.MaxParts, UTF8: l.UTF8}
 	}
 	return p, nil
+}
+
+// Resume is like Plan for one delivery of m. Once a part of a split has left on
+// this link, the rest follow as they were split then, whatever has since become
+// of the link's length and characters.
+func (l *Link) Resume(m *bus.Message, d *bus.Delivery) (*Plan, *Refusal) {
+	if split := d.Terms.Split; split != (bus.Split{}) && d.Link == l.Name && d.MayHaveLeft() {
+		then := *l
+		then.MaxLength, then.MaxParts, then.UTF8 = split.MaxLength, split.MaxParts, split.UTF8
+		// Marking changes nothing in a text that was accepted without it.
+		then.Truncate, then.Mark = false, true
+		if p, refusal := then.Plan(m); refusal == nil && p.Terms.Layout == d.Terms.Layout {
+			return p, nil
+		}
+	}
+	return l.Plan(m)
 }
 
 // check refuses what the link cannot do, whatever the content (PAP 9.2.2).

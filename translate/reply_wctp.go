@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/pagebridge/pagebridge/bus"
+	"github.com/pagebridge/pagebridge/internal/text/pagetext"
 	"github.com/pagebridge/pagebridge/wctp"
 )
 
@@ -52,8 +53,9 @@ func fromNetwork(h *wctp.ResponseHeader) bool {
 
 // chosen returns the index of the choice that a reply's text stands for, or -1.
 // A link that was given a pair answers with its second half (7.2.2); any other
-// answers with what the device showed. Choices that were shown alike cannot be
-// told apart, so none of them is taken.
+// answers with what the device showed. Many devices have only capitals, so letter
+// case counts only where it tells choices apart. If several choices fit equally
+// well, none of them is taken.
 func (l *Link) chosen(m *bus.Message, text string) int {
 	choices := m.Content.Choices
 	if l.takesPairs() {
@@ -61,13 +63,26 @@ func (l *Link) chosen(m *bus.Message, text string) int {
 			return i
 		}
 	}
-	shownAs := func(c bus.Choice) bool {
-		shown, err := l.convert(c.Text)
-		return err == nil && strings.TrimSpace(shown) == strings.TrimSpace(text)
-	}
-	i := slices.IndexFunc(choices, shownAs)
-	if i >= 0 && slices.ContainsFunc(choices[i+1:], shownAs) {
+	text, _ = pagetext.Mend(text)
+	if text = strings.TrimSpace(text); text == "" {
 		return -1
 	}
-	return i
+	var exact, alike []int
+	for i, c := range choices {
+		shown, _, _ := pagetext.Rules{UTF8: l.UTF8, Mark: true}.Fit(c.Text)
+		switch shown = strings.TrimSpace(shown); {
+		case shown == text:
+			exact = append(exact, i)
+		case strings.EqualFold(shown, text), c.Pair && l.takesPairs() && strings.EqualFold(c.Reply, text):
+			alike = append(alike, i)
+		}
+	}
+	switch {
+	case len(exact) == 1:
+		return exact[0]
+	case len(exact) == 0 && len(alike) == 1:
+		return alike[0]
+	default:
+		return -1
+	}
 }

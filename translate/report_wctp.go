@@ -103,7 +103,7 @@ func (l *Link) WCTPReceipt(m *bus.Message, op wctp.Operation) (bus.Report, bool)
 		}
 		return report, true
 	case *wctp.MessageReply:
-		report := l.replyReport(m, op)
+		report := mendReply(l.replyReport(m, op))
 		if h := &op.Header; h.ResponseTimestamp == "" && (h.Control.MessageID == "" || h.Control.MessageID == subjectOf(h)) {
 			report.Fingerprint = "" // nothing tells a repeat from the same words said again
 		}
@@ -142,7 +142,7 @@ func (l *Link) WCTPHistory(m *bus.Message, tracking string, history *wctp.Client
 			report = l.statusReport(m, item.Notification, item.Failure, item.ResponseTimestamp, tracking)
 		} else {
 			header := wctp.ResponseHeader{ResponseToMessageID: tracking, ResponseTimestamp: item.ResponseTimestamp, Originator: item.Originator}
-			report = l.replyReport(m, &wctp.MessageReply{Header: header, MCRReply: item.MCRReply, Payload: item.Reply})
+			report = mendReply(l.replyReport(m, &wctp.MessageReply{Header: header, MCRReply: item.MCRReply, Payload: item.Reply}))
 		}
 		if report.Fingerprint != "" { // the same words twice in one history were said twice
 			seen[report.Fingerprint]++

@@ -183,6 +183,8 @@ type Link struct {
 	Networks  []string `yaml:"networks"`
 	Bearers   []string `yaml:"bearers"`
 
+	Unsupported Unsupported `yaml:"unsupported"`
+
 	Concurrency    int           `yaml:"concurrency"`
 	Rate           float64       `yaml:"rate"` // requests a second; 0 is no limit
 	Timeout        time.Duration `yaml:"timeout"`

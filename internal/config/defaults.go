@@ -52,6 +52,7 @@ func (l *Link) setDefaults() {
 		Receipts:       true,
 		Binary:         true,
 		Overflow:       Split,
+		Unsupported:    Mark,
 		Content:        ContentText,
 		Concurrency:    32,
 		Timeout:        30 * time.Second,

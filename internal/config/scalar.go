@@ -50,6 +50,8 @@ func setter(target any) func(string) error {
 		return into(p, oneOf(Push, Poll, Transient))
 	case *Overflow:
 		return into(p, oneOf(Split, Truncate, Reject))
+	case *Unsupported:
+		return into(p, oneOf(Mark, Refuse))
 	case *Content:
 		return into(p, oneOf(ContentText, ContentSI))
 	case *ClientAuth:

@@ -49,7 +49,7 @@ type Env struct {
 }
 
 // Link speaks to one carrier or push proxy gateway. It is safe for concurrent use.
-// It may also be an [Asker], a [Canceller] or a [Poller].
+// It may also be a [Resumer], an [Asker], a [Canceller] or a [Poller].
 type Link interface {
 	// Address returns the address that the peer is given for a recipient of m.
 	Address(m *bus.Message, recipient int) (string, *Refusal)
@@ -64,6 +64,12 @@ type Link interface {
 	Preview(a Attempt) (contentType string, body []byte, err error)
 	// Probe asks the peer something harmless, and returns nil if it answers.
 	Probe(ctx context.Context) *Trouble
+}
+
+// Resumer is a link that splits messages. Resume is like Plan, but finishes a split
+// that d has begun in the way that it began, even under a new configuration.
+type Resumer interface {
+	Resume(m *bus.Message, d *bus.Delivery) (*Plan, *Refusal)
 }
 
 // Asker is a link that can be asked what has become of a part that it took.

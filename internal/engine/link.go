@@ -12,6 +12,8 @@ type Plan struct {
 	// Parts are sent in order, each in a request of its own.
 	Parts    []bus.Content
 	Warnings []Warning
+	// Changes say how the text was marked so that the link can carry it.
+	Changes []bus.Change
 	// Claim is the step that announces an attempt under this plan.
 	Claim bus.Claim
 }

@@ -28,6 +28,18 @@ func (p *Peer) Plan(m *bus.Message, recipient int) (*Plan, *Refusal) {
 	return p.Driver.Plan(m)
 }
 
+// Resume is like Plan for a delivery of which parts may have left.
+func (p *Peer) Resume(m *bus.Message, d *bus.Delivery) (*Plan, *Refusal) {
+	resumer, ok := p.Driver.(Resumer)
+	if !ok {
+		return p.Plan(m, d.Recipient)
+	}
+	if _, refusal := p.Driver.Address(m, d.Recipient); refusal != nil {
+		return nil, refusal
+	}
+	return resumer.Resume(m, d)
+}
+
 // Send makes the attempt that d has claimed, and returns the report of it. The
 // trouble is nil unless the link is to be left alone for a while.
 func (p *Peer) Send(ctx context.Context, m *bus.Message, d *bus.Delivery, plan *Plan, part int) (bus.Report, *Trouble) {

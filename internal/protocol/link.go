@@ -24,7 +24,8 @@ func NewPlanner(cfg *config.Link, limits config.Limits, builtIn translate.Table)
 		Name: cfg.Name, Codes: codes, Address: cfg.Address,
 		Receipts: cfg.Receipts, ReceiptTimeout: cfg.ReceiptTimeout, ReplyWindow: cfg.ReplyWindow,
 		MaxLength: cfg.MaxLength, Truncate: cfg.Overflow == config.Truncate, MaxDepth: limits.XMLDepth,
-		UTF8: cfg.UTF8, Binary: cfg.Binary, Networks: cfg.Networks, Bearers: cfg.Bearers,
+		UTF8: cfg.UTF8, Mark: cfg.Unsupported == config.Mark,
+		Binary: cfg.Binary, Networks: cfg.Networks, Bearers: cfg.Bearers,
 	}
 	if cfg.Overflow == config.Split {
 		p.MaxParts = limits.SplitParts
@@ -40,11 +41,19 @@ func (p *Planner) Address(m *bus.Message, recipient int) (string, *engine.Refusa
 
 // Plan implements [engine.Link].
 func (p *Planner) Plan(m *bus.Message) (*engine.Plan, *engine.Refusal) {
-	made, refusal := p.Profile.Plan(m)
+	return neutralPlan(p.Profile.Plan(m))
+}
+
+// Resume implements [engine.Resumer].
+func (p *Planner) Resume(m *bus.Message, d *bus.Delivery) (*engine.Plan, *engine.Refusal) {
+	return neutralPlan(p.Profile.Resume(m, d))
+}
+
+func neutralPlan(made *translate.Plan, refusal *translate.Refusal) (*engine.Plan, *engine.Refusal) {
 	if refusal != nil {
 		return nil, neutral(refusal)
 	}
-	plan := &engine.Plan{Parts: made.Parts, Claim: made.Claim()}
+	plan := &engine.Plan{Parts: made.Parts, Changes: made.Changes, Claim: made.Claim()}
 	for _, code := range made.Warnings {
 		plan.Warnings = append(plan.Warnings, engine.Warning(code))
 	}

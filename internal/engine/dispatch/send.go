@@ -34,7 +34,7 @@ func (x *Dispatcher) attempt(l *line, k key) queue.Result {
 		return x.withdraw(m, &d)
 	}
 
-	plan, refusal := peer.Plan(m, d.Recipient)
+	plan, refusal := peer.Resume(m, &d)
 	if l.name != d.Route && (refusal != nil || !current.MayDivert(m, d.To, l.name)) {
 		x.pin(k)
 		return queue.Result{}

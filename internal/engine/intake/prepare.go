@@ -150,6 +150,7 @@ func (r *router) route(i int) *engine.Refusal {
 	r.planned = append(r.planned, planned{to.Link, refusal})
 	if refusal == nil {
 		r.warnings = append(r.warnings, plan.Warnings...)
+		m.Changes = append(m.Changes, plan.Changes...)
 	}
 	return refusal
 }

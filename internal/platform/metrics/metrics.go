@@ -6,6 +6,7 @@
 package metrics
 
 import (
+	"cmp"
 	"slices"
 	"strconv"
 
@@ -22,7 +23,7 @@ const namespace = "pagebridge"
 type Metrics struct {
 	Registry *prometheus.Registry
 
-	accepted, refused, outcomes, late, attempts, retries, notices, deviations *prometheus.CounterVec
+	accepted, refused, outcomes, late, attempts, retries, notices, deviations, changes *prometheus.CounterVec
 
 	latency *prometheus.HistogramVec
 }
@@ -45,6 +46,7 @@ func New() *Metrics {
 		retries:    counter("retries_total", "Attempts that the link put off or did not answer.", "link", "account"),
 		notices:    counter("notifications_total", "Notifications by result; a failing one counts once.", "account", "channel", "result"),
 		deviations: counter("deviations_total", "Departures from a specification that were forgiven.", "link", "account", "kind"),
+		changes:    counter("text_changes_total", "Changes made to texts so that they could be carried.", "link", "account", "kind"),
 		latency: factory.NewHistogramVec(prometheus.HistogramOpts{
 			Namespace: namespace, Name: "delivery_seconds", Help: "Time from when a page could first be sent until it was delivered.",
 			Buckets: []float64{.005, .025, .1, .5, 1, 2.5, 5, 10, 30, 60, 300, 900, 3600},
@@ -60,12 +62,16 @@ func (x *Metrics) Written(m *bus.Message, e *bus.Event) {
 		for i := range m.Recipients {
 			x.accepted.WithLabelValues(m.Recipients[i].Link, m.Account).Inc()
 		}
+		x.changed(m.Changes, m.Sender.Link, m.Account)
 	case e.Type == bus.EventAttempt:
 		x.attempts.WithLabelValues(d.Link, d.Account).Inc()
 	case e.Type == bus.EventNotice:
 		x.notices.WithLabelValues(d.Account, string(e.Notice.Channel), string(e.Result)).Inc()
 	case e.Verdict == bus.VerdictTrouble || e.Verdict == bus.VerdictDeferred:
 		x.retries.WithLabelValues(d.Link, d.Account).Inc()
+	}
+	if e.Reply != nil {
+		x.changed(e.Reply.Changes, d.Link, d.Account)
 	}
 	if e.Failure != nil {
 		x.late.WithLabelValues(d.Link, d.Account).Inc()
@@ -78,6 +84,13 @@ func (x *Metrics) Written(m *bus.Message, e *bus.Event) {
 	if d.State == bus.Delivered && m.Kind == bus.KindPage {
 		took := min(e.Time.Sub(d.Accepted), e.Time.Sub(d.NotBefore))
 		x.latency.WithLabelValues(d.Link, d.Account, confirmed).Observe(took.Seconds())
+	}
+}
+
+// changed counts the changes to a page, or to what a device wrote over a link.
+func (x *Metrics) changed(changes []bus.Change, link, account string) {
+	for _, c := range changes {
+		x.changes.WithLabelValues(cmp.Or(c.Link, link), account, c.Kind).Add(float64(c.Count))
 	}
 }
 

@@ -44,6 +44,9 @@ func Describe(m *bus.Message, acceptance intake.Acceptance) string {
 	if slices.Contains(acceptance.Warnings, engine.Truncated) {
 		desc += "; the text will be cut short"
 	}
+	if changes := engine.DescribeChanges(m.Changes); changes != "" {
+		desc += "; " + changes
+	}
 	if m.Content.Text == "" && m.Content.Body != nil && len(bytes.TrimSpace(m.Content.Body.Data)) == 0 {
 		desc += "; the content is empty, so the device will only alert"
 	}

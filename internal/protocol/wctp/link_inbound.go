@@ -32,6 +32,7 @@ func receiptOf(op wctp.Operation) engine.Receipt {
 // inboundOf returns a device's message, which came in the given body, as the
 // engine takes it.
 func inboundOf(link string, m *bus.Message, body []byte) engine.Inbound {
+	translate.MendInbound(m)
 	return engine.Inbound{Link: link, Message: m, Identity: identity(m, body), AddressTo: func(account *config.Account) {
 		version, _ := wctp.ParseVersion(account.WCTPVersion) // the configuration has been checked
 		m.Sender.Version, m.Notify.Channel = version.Name(), ownChannel(account)

@@ -91,7 +91,11 @@ func Success(m *bus.Message, acceptance intake.Acceptance) wctp.Result {
 	} else if len(warnings) > 0 {
 		code = slices.Min(warnings) // the lower the code, the more it matters
 	}
-	return wctp.Success(code, cmp.Or(strings.Join(notes, "; "), "Stored for delivery"))
+	text := cmp.Or(strings.Join(notes, "; "), "Stored for delivery")
+	if changes := engine.DescribeChanges(m.Changes); changes != "" {
+		text += "; " + changes
+	}
+	return wctp.Success(code, text)
 }
 
 func (q *request) accept(ctx context.Context, account *config.Account, m *bus.Message) *wctp.Document {

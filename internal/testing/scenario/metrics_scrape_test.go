@@ -41,13 +41,16 @@ func TestMetricsCountByLinkAndAccountAndAreAllThatAlertsAndDocsName(t *testing.T
 	r.As("stranger", "guess").WCTP(wctp.Version13, papRequest("m1", "5550100"))
 	r.phones.Misbehave(gt.Unavailable)
 	r.send("waiting", "WAPPUSH=9550100/TYPE=USER@gw", "WAPPUSH=9550101/TYPE=USER@gw")
+	marked := papRequest("marked", "9550102")
+	marked.Payload = wctp.Alphanumeric("🔴 db1, 🔴 db2")
+	r.post(marked, wctp.CodeOK)
 	r.finds(api.Query{State: api.StateFailed}, "failed 5550101 undeliverable", "retried 5550100 failed late")
 	r.pause("metro")
 
 	const metro = `{account="ward",link="metro"}`
 	scrape := r.measures(
 		`pagebridge_accepted_total`+metro+` 2`,
-		`pagebridge_accepted_total{account="ward",link="phones"} 2`,
+		`pagebridge_accepted_total{account="ward",link="phones"} 3`,
 		`pagebridge_refused_total{account="ward",code="2002",protocol="pap"} 1`,
 		`pagebridge_refused_total{account="",code="402",protocol="wctp"} 1`,
 		`pagebridge_attempts_total`+metro+` 3`,
@@ -58,7 +61,8 @@ func TestMetricsCountByLinkAndAccountAndAreAllThatAlertsAndDocsName(t *testing.T
 		`pagebridge_delivery_seconds_bucket{account="ward",confirmed="false",link="metro",le="60"} 1`,
 		`pagebridge_notifications_total{account="ward",channel="callback",result="acknowledged"} 2`,
 		`pagebridge_deviations_total{account="ward",kind="address",link=""} 1`,
-		`pagebridge_backlog{account="ward",link="phones"} 2`,
+		`pagebridge_text_changes_total{account="ward",kind="named",link="phones"} 2`,
+		`pagebridge_backlog{account="ward",link="phones"} 3`,
 		`pagebridge_backlog{account="lab",link="phones"} 0`,
 		`pagebridge_oldest_waiting_seconds`+metro+` 0`,
 		`pagebridge_link_up{link="metro"} 1`, `pagebridge_link_up{link="phones"} 0`,

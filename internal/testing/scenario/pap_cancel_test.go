@@ -177,7 +177,7 @@ func TestPAPReplaceAll(t *testing.T) {
 	// A push that is refused replaces nothing.
 	push.Addresses = []string{"5550101"}
 	r.push(push, pap.CodeDuplicatePushID)
-	push.PushID, push.Content.Body = "unsendable", []byte("Привет")
+	push.PushID, push.Content.Body = "unsendable", []byte("请回电")
 	r.push(push, pap.CodeTransformationFailure)
 	gt.Equal(t, "the old push", r.status("old", "5550101"), []string{"[5550101] pending 1001"})
 	r.cancel(pap.Version20, "old")

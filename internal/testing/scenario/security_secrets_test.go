@@ -90,7 +90,7 @@ func TestSecuritySecretsAndPagesStayOutOfLogsAndSecretsOutOfEvents(t *testing.T)
 		r.ward.Post(path, "text/xml", []byte("<pap>K <"+text+" 3 &"+text+";</pap>"))
 		r.ward.Post(path, contentType, body[:len(body)/2])
 	}
-	r.pushContent("p2", "text/plain", text+" 2·5", pap.CodeTransformationFailure)
+	r.pushContent("marked", "text/plain", text+" 2·5", pap.CodeAccepted)
 	r.pushContent("p2", "text/vnd.wap.si", "<si><indication>K <"+text+"</si>", pap.CodeTransformationFailure)
 	r.pushContent("p2", "text/vnd.wap.wml", "<wml><card><p>$("+text+")</p></card></wml>", pap.CodeTransformationFailure)
 

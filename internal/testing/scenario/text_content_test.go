@@ -45,7 +45,7 @@ func TestTextOfEachContentTypeReachesThePager(t *testing.T) {
 
 func TestTextWithoutAFaithfulFormIsRefused(t *testing.T) {
 	t.Parallel()
-	r := newPAPRig(t, papSettings{metro: "binary: false"})
+	r := newPAPRig(t, papSettings{metro: "binary: false, unsupported: refuse"})
 	for _, tt := range []struct{ contentType, body, cause string }{
 		{"text/plain", "give 2·5 mg", "U+00B7"},
 		{"text/plain", "Привет", "U+041F"},

@@ -1,25 +1,23 @@
 package pagetext
 
-import "unicode"
+import (
+	"strings"
+	"unicode"
+)
 
-// ASCII returns s in 7-bit characters with the same meaning, or a [*CharError]
-// for a character that has no faithful form where it stands. The result holds
-// no control character but tab and LF, and ASCII returns it unchanged.
-func ASCII(s string) (string, error) {
-	if allPlain(s) {
-		return s, nil
-	}
-	src, err := fold(s)
-	if err != nil {
-		return "", err
-	}
-	t := transliterator{src: src, out: make([]byte, 0, len(s))}
+// transliterate returns folded text in 7-bit characters. What has no faithful
+// form where it stands is marked.
+func transliterate(src runes, log *changeLog) string {
+	t := transliterator{src: src, out: make([]byte, 0, len(src)), log: log, greekProse: hasGreekWord(src)}
 	for ; t.pos < len(src); t.pos++ {
-		if r := src[t.pos]; !t.convert(r) {
-			return "", &CharError{Rune: r}
+		start, next := t.pos, t.peek(1)
+		startsSequence := next == joiner || next == keycap && isVisible(src[start]) && isPlain(src[start])
+		if startsSequence || !t.convert(src[start]) {
+			t.pos = start
+			t.mark(src[start])
 		}
 	}
-	return string(t.out), nil
+	return string(t.out)
 }
 
 // A transliterator writes folded text as ASCII. Each of its rules writes the
@@ -29,13 +27,16 @@ type transliterator struct {
 	src runes
 	pos int
 	out []byte
+	log *changeLog
 
+	// greekProse is set if the text has Greek words, and not only Greek symbols.
+	greekProse bool
 	// apart is the class of characters that must not touch what was last
 	// written, or nil.
 	apart func(rune) bool
 }
 
-// convert picks the rule for r. It knows what is safe and refuses the rest.
+// convert picks the rule for r. It knows what is safe and declines the rest.
 // Unicode's compatibility decomposition is no safe default: it makes 103 of
 // 10³ and 11/2 of 1½.
 func (t *transliterator) convert(r rune) bool {
@@ -46,6 +47,9 @@ func (t *transliterator) convert(r rune) bool {
 		return t.write(s)
 	}
 	if s, ok := words[r]; ok {
+		if strings.HasPrefix(s, "(") {
+			t.log.note(Named)
+		}
 		return t.word(s)
 	}
 	switch {

@@ -22,6 +22,12 @@ func TestMain(m *testing.M) {
 	os.Exit(m.Run())
 }
 
+// ASCII and Clean fit text under rules that refuse what they would have to mark.
+func ASCII(s string) (string, error) { return textOf(Rules{}.Fit(s)) }
+func Clean(s string) (string, error) { return textOf(Rules{UTF8: true}.Fit(s)) }
+
+func textOf(s string, _ Changes, err error) (string, error) { return s, err }
+
 var transliterations = map[string]string{
 	"a\r\nb\x00":                "a\nb",
 	"José Müller, Łódź, Straße": "Jose Muller, Lodz, Strasse",

@@ -27,7 +27,7 @@ func BenchmarkGrowth(b *testing.B) {
 	}
 	ascii := func(s string) error { _, err := ASCII(s); return err }
 	clean := func(s string) error { _, err := Clean(s); return err }
-	split := func(s string) error { _, err := Split(s, len(s)/10, len(s)); return err }
+	split := func(s string) error { _, err := Split(s, len(s)/10, len(s), false); return err }
 	for _, c := range []struct {
 		name, unit string
 		run        func(string) error

@@ -50,7 +50,7 @@ func cheapest(costs []cost, first, last int) int {
 }
 
 // breakCosts returns the cost of a break before each character of text, which
-// has no white space at its ends.
+// has no white space at its end.
 func breakCosts(text runes) []cost {
 	costs := make([]cost, len(text))
 	lastDigit := -longestUnit - 1
@@ -61,7 +61,7 @@ func breakCosts(text runes) []cost {
 		}
 	}
 	var previous string
-	word, end := wordAt(text, 0)
+	word, end := wordAt(text, text.skip(0, 1, unicode.IsSpace))
 	for end < len(text) {
 		start := text.skip(end, 1, unicode.IsSpace)
 		next, nextEnd := wordAt(text, start)

@@ -105,19 +105,14 @@ func charsetOf(contentType string) (string, error) {
 	return found, nil
 }
 
-// readPlain drops the padding around a text. A first line keeps its
-// indentation if others follow, since it may head a column.
+// readPlain drops the padding around a text.
 func readPlain(body []byte, opts xmldoc.Options) (string, error) {
 	text, err := xmldoc.DecodeText(body, opts.Charset)
 	if err != nil {
 		return "", err
 	}
 	text = strings.TrimRightFunc(withLF(text), func(r rune) bool { return unicode.IsSpace(r) || oneOf(r, terminators) })
-	rest := strings.TrimLeft(text, " \t\n")
-	if !strings.Contains(rest, "\n") {
-		return rest, nil
-	}
-	return text[strings.LastIndexByte(text[:len(text)-len(rest)], '\n')+1:], nil
+	return trimAround(text), nil
 }
 
 // xmlReaders go by the root element, which says more surely than the

@@ -1,7 +1,7 @@
 package pagetext
 
 import (
-	"strings"
+	"slices"
 	"unicode"
 	"unicode/utf8"
 
@@ -9,19 +9,9 @@ import (
 )
 
 const (
-	softHyphen      = '\u00AD'
-	rightToLeftMark = '\u200F'
-	invisiblePlus   = '\u2064'
-	fractionSlash   = '\u2044'
-	macron          = '\u0304'
-
-	// lineEnds are those other than CR and LF.
-	lineEnds = "\v\f\u0085\u2028\u2029"
-
-	// invisibles show nothing and reorder nothing. The bidi overrides and the
-	// right-to-left embeddings are left out, and so refused: they change the
-	// order in which numbers are seen.
-	invisibles = "\u00AD\u034F\u200B\u200C\u200D\u200E\u200F\u202A\u202C\u2060\u2064\u2066\u2068\u2069\uFE0E\uFE0F\uFEFF"
+	fractionSlash = '\u2044'
+	macron        = '\u0304'
+	longStroke    = '\u0336'
 
 	// accents are the marks of ordinary spelling. Strokes, overlines and
 	// underlines are left out, since they cancel or change what they are on.
@@ -29,57 +19,52 @@ const (
 		"\u031B\u0323\u0324\u0325\u0326\u0327\u0328\u032D\u032E\u0330\u0331"
 )
 
-// fold reduces s to the characters that a reader sees, each in one spelling,
-// so that the rules of [ASCII] can judge a character by its true neighbours.
-// It composes marks, narrows wide forms, and removes what is invisible.
-func fold(s string) (runes, error) {
-	src := runes(withLF(strings.TrimRight(s, terminators)))
+// strikeOut writes characters that each carry a stroke as struck-out markup is
+// written.
+func strikeOut(src runes, log *changeLog) runes {
+	if !slices.Contains(src, longStroke) {
+		return src
+	}
 	out := make(runes, 0, len(src))
-	for i := 0; i < len(src); i++ {
-		r, ok := src[i], true
+	for i := 0; i < len(src); {
+		var struck runes
+		for ; src.at(i+1) == longStroke; i += 2 {
+			struck = append(struck, src[i])
+		}
+		if struck == nil {
+			out, i = append(out, src[i]), i+1
+			continue
+		}
+		log.mark(Named, longStroke)
+		out = append(out, runes(struckOpen+roundBrackets.Replace(string(struck))+struckClose)...)
+	}
+	return out
+}
+
+// fold gives each character one spelling, so that the transliterator can judge
+// it by its true neighbours. It composes marks and narrows wide forms.
+func fold(src runes, log *changeLog) runes {
+	out := make(runes, 0, len(src))
+	for i, r := range src {
+		before, plain := src.at(i-1), narrow(r)
 		switch {
-		case r < utf8.RuneSelf && isPlain(r):
-			out = append(out, r)
-		case isInvisible(r):
-			end := src.skip(i, 1, isInvisible)
-			out, ok = foldInvisible(out, src[i:end], src[end:])
-			i = end - 1
-		case unicode.Is(unicode.Mn, r):
-			ok = foldMark(out, r)
-		default:
-			ok = !mixesNumbers(src, i) && !isMisdecoded(src, i)
-			out = append(out, narrow(r))
+		case r >= utf8.RuneSelf && unicode.Is(unicode.Mn, r) && foldMark(out, r):
+			continue
+		case plain == ',' && unicode.IsNumber(before) && unicode.IsNumber(src.at(i+1)):
+			plain = r // A wide comma parts thousands in Japanese, and list items in Chinese.
+		case isDigit(plain) && unicode.IsDigit(before) && before-narrow(before) != r-plain:
+			log.mark(Replaced, max(before, r)) // Digits of two styles may be one number or two.
+			out = append(out, lostMark)
 		}
-		if !ok {
-			return nil, &CharError{Rune: r}
+		if isDigit(plain) && !unicode.Is(unicode.Common, r) {
+			log.mark(Transliterated, r)
 		}
+		out = append(out, plain)
 	}
-	return out, nil
+	return out
 }
 
-func isInvisible(r rune) bool { return r >= softHyphen && oneOf(r, invisibles) }
-
-// foldInvisible drops a run of invisible characters, unless that could change
-// a number: between digits, nothing tells whether one number is meant or two.
-func foldInvisible(out, run, rest runes) (runes, bool) {
-	before := runes{out.at(len(out) - 2), out.at(len(out) - 1)}
-	after := runes{narrow(rest.at(0)), narrow(rest.at(1))}
-	// An invisible character may part a whole number from its fraction.
-	fraction := isVulgarFraction(after[0]) || isDigit(rest.at(0)) && rest.at(rest.skip(0, 1, isDigit)) == fractionSlash
-	if fraction && isDigit(before[1]) && run[0] != softHyphen {
-		return append(out, ' '), true
-	}
-	for _, r := range run {
-		// A soft hyphen may be meant as a minus; the mark reverses a range.
-		changesNumber := (r == softHyphen || r == rightToLeftMark) && after.numberAt(0)
-		if changesNumber || r == invisiblePlus {
-			return out, false
-		}
-	}
-	return out, !before.numberUpTo(1) || !after.numberAt(0)
-}
-
-// foldMark merges a combining mark into the last character of out.
+// foldMark merges a combining mark into the last character of out, if it can.
 func foldMark(out runes, mark rune) bool {
 	base := out.at(len(out) - 1)
 	if composed := runes(norm.NFC.String(string(runes{base, mark}))); len(composed) == 1 {
@@ -93,31 +78,22 @@ func foldMark(out runes, mark rune) bool {
 // narrow returns the ASCII character of which r is a mere variant, or else r.
 func narrow(r rune) rune {
 	switch {
-	case r < utf8.RuneSelf && r != '\v' && r != '\f':
+	case r < utf8.RuneSelf:
 		return r
-	case oneOf(r, lineEnds):
-		return '\n'
 	case isBlank(r) && r != '\u1680': // The Ogham space looks like a minus.
 		return ' '
+	case unicode.IsDigit(r): // Unicode keeps each set of digits together, from 0 to 9.
+		zero := r
+		for unicode.IsDigit(zero - 1) {
+			zero--
+		}
+		return '0' + (r-zero)%10
 	case 0xFF01 <= r && r <= 0xFF5E, // full-width forms
 		0xFE50 <= r && r <= 0xFE6B,   // small forms
-		0x1D400 <= r && r <= 0x1D7FF: // mathematical letters and digits
+		0x1D400 <= r && r <= 0x1D7FF: // mathematical letters
 		if plain := norm.NFKC.String(string(r)); len(plain) == 1 {
 			return rune(plain[0])
 		}
 	}
 	return r
-}
-
-// mixesNumbers reports whether narrowing src[i] might make one number of two:
-// it is a digit beside a digit of another style, or a wide comma between
-// digits, which parts thousands in Japanese and list items in Chinese.
-func mixesNumbers(src runes, i int) bool {
-	r, before, after := src[i], src.at(i-1), src.at(i+1)
-	plain := narrow(r)
-	if plain == ',' {
-		return unicode.IsNumber(before) && unicode.IsNumber(after)
-	}
-	otherStyle := func(n rune) bool { return isDigit(narrow(n)) && n-narrow(n) != r-plain }
-	return isDigit(plain) && (otherStyle(before) || otherStyle(after))
 }

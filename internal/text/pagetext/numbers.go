@@ -49,7 +49,7 @@ func (t *transliterator) enclosed(r rune) bool {
 	return t.write("(" + strings.Trim(decomposed(r), "().") + ")")
 }
 
-// fraction writes s for the characters up to end. It refuses where the
+// fraction writes s for the characters up to end. It declines where the
 // numerator or the denominator would bind to a neighbour instead, as in ½².
 func (t *transliterator) fraction(s string, end int) bool {
 	const slashes = "/÷∕⁄"
@@ -72,8 +72,8 @@ func (t *transliterator) mayHideWholeNumber() bool {
 
 // script writes a run of superscripts or of subscripts.
 func (t *transliterator) script(r rune) bool {
-	if r == 'º' && (oneOf(t.peek(1), "CF") || oneOf(t.peek(-1), "Nn")) {
-		return t.degree() // Many keyboards have the ordinal sign only.
+	if r == 'º' && t.standsForDegree() {
+		return t.degree()
 	}
 	mark, class := superscript, isSuperscript
 	if isSubscript(r) {
@@ -93,6 +93,21 @@ func (t *transliterator) script(r rune) bool {
 	form := scriptForm(mark, text, t.peek(-1), t.src[end:])
 	t.pos, t.apart = end-1, nil
 	return t.write(form)
+}
+
+// standsForDegree reports whether º is typed for °, which many keyboards lack.
+// It is before a scale, a compass point or minutes of arc, and after decimals,
+// which no ordinal has.
+func (t *transliterator) standsForDegree() bool {
+	if oneOf(t.peek(1), "CF") || oneOf(t.peek(-1), "Nn") {
+		return true
+	}
+	digits := t.src.skip(t.pos-1, -1, isDigit)
+	next := t.src.skip(t.pos+1, 1, isBlank)
+	minutes := t.src.skip(next, 1, func(r rune) bool { return isDigit(r) || isPoint(r) })
+	return t.afterNumber() && (isPoint(t.src.at(digits)) && isDigit(t.src.at(digits-1)) ||
+		oneOf(t.src.at(next), "CFNSEWO") && !unicode.IsLetter(t.src.at(next+1)) ||
+		minutes > next && oneOf(t.src.at(minutes), "'’′´"))
 }
 
 // The marks that show raised and lowered text on one line.

@@ -29,10 +29,52 @@ func TestSplit(t *testing.T) {
 		{"abcdefgh12345.5xyz", 16, []string{"(1/2) abcdefgh", "(2/2) 12345.5xyz"}},
 		{"give her [struck out: 10 mg] 5 mg", 30, []string{"(1/2) give her", "(2/2) [struck out: 10 mg] 5 mg"}},
 	} {
-		if got, err := Split(c.text, c.length, 9); !slices.Equal(got, c.want) || err != nil {
+		if got, err := Split(c.text, c.length, 9, false); !slices.Equal(got, c.want) || err != nil {
 			t.Errorf("Split(%q, %d) = %q, %v; want %q", c.text, c.length, got, err, c.want)
 		}
 	}
+}
+
+const labResults = "      Na    K\n0800  140   3.9\n\n            6.8  \ncall the ward about it now"
+
+func TestColumnsSurviveASplit(t *testing.T) {
+	want := []string{"(1/4)\n      Na    K", "(2/4)\n0800  140   3.9", "(3/4)\n            6.8", "(4/4)\ncall the ward about it now"}
+	for _, preformatted := range []bool{true, false} {
+		if got, err := Split(labResults, 32, 9, preformatted); !slices.Equal(got, want) || err != nil {
+			t.Errorf("got %q, %v; want %q", got, err, want)
+		}
+	}
+}
+
+func TestOnlyALineOfProseIsBrokenInPreformattedText(t *testing.T) {
+	want := []string{"(1/5)\n      Na    K", "(2/5)\n0800  140   3.9", "(3/5)\n            6.8", "(4/5)\ncall the ward", "(5/5)\nabout it now"}
+	if got, err := Split(labResults, 22, 9, true); !slices.Equal(got, want) || err != nil {
+		t.Errorf("got %q, %v; want %q", got, err, want)
+	}
+	if got, err := Split(labResults, 20, 9, true); !errors.Is(err, ErrTooLong) {
+		t.Errorf("a row that is wider than a part gave %q, %v", got, err)
+	}
+	if _, err := Split(labResults, 20, 9, false); err != nil {
+		t.Errorf("text that its sender did not call preformatted gave %v", err)
+	}
+}
+
+func TestEveryRowOfATableArrivesAsItWas(t *testing.T) {
+	row := rapid.StringMatching(`( {0,6}[a-z0-9.]{1,5}){1,3}  [0-9]{1,3}`)
+	rapid.Check(t, func(t *rapid.T) {
+		rows := rapid.SliceOfN(row, 4, 12).Draw(t, "rows")
+		parts, err := Split(strings.Join(rows, "\n"), rapid.IntRange(46, 90).Draw(t, "length"), 20, true)
+		var got []string
+		for _, part := range parts {
+			if len(parts) > 1 {
+				_, part, _ = strings.Cut(part, "\n")
+			}
+			got = append(got, strings.Split(part, "\n")...)
+		}
+		if err != nil || !slices.Equal(got, rows) {
+			t.Fatalf("got %q, %v", parts, err)
+		}
+	})
 }
 
 func TestSplitRefuses(t *testing.T) {
@@ -45,7 +87,7 @@ func TestSplitRefuses(t *testing.T) {
 		{"no parts", 7, 0},
 		{"[struck out: give [x] morphine 10 mg at once]", 30, 100},
 	} {
-		if got, err := Split(c.text, c.length, c.parts); !errors.Is(err, ErrTooLong) {
+		if got, err := Split(c.text, c.length, c.parts, false); !errors.Is(err, ErrTooLong) {
 			t.Errorf("Split(%q, %d, %d) = %q, %v", c.text, c.length, c.parts, got, err)
 		}
 	}
@@ -82,11 +124,11 @@ func checkLengths(t fataler, s string, length, most int) {
 		kept, marked := strings.CutSuffix(out, "...")
 		numbers := numbersIn(kept)
 		if utf8.RuneCountInString(out) > length ||
-			length >= 3 && (!marked || !strings.HasPrefix(strings.TrimSpace(s), kept) || !slices.Equal(numbers, numbersIn(s)[:len(numbers)])) {
+			length >= 3 && (!marked || !strings.HasPrefix(strings.TrimSpace(s), strings.TrimSpace(kept)) || !slices.Equal(numbers, numbersIn(s)[:len(numbers)])) {
 			t.Fatalf("Truncate(%q, %d) = %q", s, length, out)
 		}
 	}
-	parts, err := Split(s, length, most)
+	parts, err := Split(s, length, most, most%2 == 0)
 	if errors.Is(err, ErrTooLong) && utf8.RuneCountInString(s) > length {
 		return
 	}
@@ -94,7 +136,8 @@ func checkLengths(t fataler, s string, length, most int) {
 	for i, part := range parts {
 		text, labelled := part, true
 		if len(parts) > 1 {
-			text, labelled = strings.CutPrefix(part, fmt.Sprintf("(%d/%d) ", i+1, len(parts)))
+			text, labelled = strings.CutPrefix(part, fmt.Sprintf("(%d/%d)", i+1, len(parts)))
+			labelled = labelled && oneOf(firstRune(text), " \n") && !isBlankText(text)
 		}
 		var next bool
 		rest, next = strings.CutPrefix(strings.TrimLeftFunc(rest, unicode.IsSpace), strings.TrimSpace(text))
@@ -123,7 +166,7 @@ func TestDosesStayWhole(t *testing.T) {
 		phrases := rapid.SliceOfN(phrase, 5, 30).Draw(t, "phrases")
 		length := rapid.IntRange(32, 80).Draw(t, "length")
 		text := strings.Join(phrases, " and ")
-		parts, err := Split(text, length, 99)
+		parts, err := Split(text, length, 99, false)
 		if err != nil {
 			t.Fatal(err)
 		}
