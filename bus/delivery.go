@@ -14,6 +14,7 @@ type Delivery struct {
 	Account   string    `json:"account"`
 	Reference string    `json:"reference,omitempty"`
 	To        string    `json:"to"`
+	Group     string    `json:"group,omitempty"`
 	Priority  Priority  `json:"priority,omitempty"`
 	Accepted  time.Time `json:"accepted"`
 
@@ -118,7 +119,7 @@ func (m *Message) Delivery(i int) Delivery {
 	r := &m.Recipients[i]
 	d := Delivery{
 		Message: m.ID, Recipient: i, Account: m.Account, Reference: m.Sender.Reference,
-		To: r.To, Priority: m.Options.Priority, Accepted: m.Accepted,
+		To: r.To, Group: r.Group, Priority: m.Options.Priority, Accepted: m.Accepted,
 		State: Pending, Link: r.Link, Seq: m.Seq,
 		Progress: Progress{MessageSeq: m.Seq, Route: r.Link, NotBefore: m.Options.NotBefore},
 	}

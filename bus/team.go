@@ -8,3 +8,7 @@ type Group struct {
 	To      string   `json:"to"`      // the neutral form, which is the group's name
 	Members []string `json:"members"` // the To of each, as they were on acceptance
 }
+
+// NoticeMerged is the result of a member's notice that was not sent, because its
+// sender hears only one outcome for the whole group.
+const NoticeMerged NoticeResult = "merged"

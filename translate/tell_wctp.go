@@ -49,7 +49,7 @@ func notice(m *bus.Message, e *bus.Event, news bus.News, id string) wctp.Operati
 	header := wctp.ResponseHeader{
 		ResponseToMessageID: cmp.Or(m.Sender.Reference, string(m.ID)),
 		ResponseTimestamp:   item.ResponseTimestamp, RespondingToTimestamp: item.RespondingToTimestamp,
-		OnBehalfOfRecipientID: m.Recipients[e.Delivery.Recipient].Address,
+		OnBehalfOfRecipientID: cmp.Or(m.Recipients[e.Delivery.Recipient].Group, m.Recipients[e.Delivery.Recipient].Address),
 		Originator:            item.Originator, Recipient: item.Recipient,
 	}
 	if news == bus.NewsReply {

@@ -10,8 +10,12 @@ import (
 // MayReach reports whether an account may send to a recipient, in its neutral
 // form, over the link with a given name.
 func MayReach(a *config.Account, link, recipient string) bool {
-	return (len(a.Links) == 0 || slices.Contains(a.Links, link)) &&
-		(len(a.Recipients) == 0 || matchesAny(a.Recipients, recipient))
+	return (len(a.Links) == 0 || slices.Contains(a.Links, link)) && MayAddress(a, recipient)
+}
+
+// MayAddress reports whether an account may name a recipient or a group.
+func MayAddress(a *config.Account, name string) bool {
+	return len(a.Recipients) == 0 || matchesAny(a.Recipients, name)
 }
 
 // Owner returns the account that a device's message to a WCTP address is for,

@@ -26,6 +26,7 @@ func (l *loader) check(c *Config) {
 	for i := range c.Routes {
 		l.checkRoute(key("routes").item(i), &c.Routes[i], c)
 	}
+	l.checkGroups("groups", c)
 }
 
 // checkListeners reports whether the gateway knows an address of its own that

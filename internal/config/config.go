@@ -35,6 +35,9 @@ type Config struct {
 	Accounts []Account `yaml:"accounts"`
 	Links    []Link    `yaml:"links"`
 	Routes   []Route   `yaml:"routes"`
+	Groups   []Group   `yaml:"groups"`
+
+	GroupByName map[string]*Group `yaml:"-"` // in lower case
 }
 
 // NATS chooses between the embedded server (Dir) and an external one (URL).

@@ -48,7 +48,7 @@ func TestManualListsEveryKey(t *testing.T) {
 	type section struct{ heading, prefix string }
 	sections := map[string]section{
 		"NATS": {"Store", "nats."}, "Limits": {"Limits", "limits."}, "Notify": {"Notifications", "notify."},
-		"Account": {"Accounts", ""}, "Link": {"Links", ""}, "Route": {"Routes", ""}, "CodeRule": {"Codes", ""},
+		"Account": {"Accounts", ""}, "Link": {"Links", ""}, "Route": {"Routes", ""}, "Group": {"Groups", ""}, "CodeRule": {"Codes", ""},
 		"ServerTLS": {"Listener TLS", ""}, "ClientTLS": {"Client TLS", ""},
 	}
 	var walk func(reflect.Type, section)

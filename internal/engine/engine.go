@@ -41,6 +41,8 @@ type Env struct {
 	// URL is where peers reach the gateway in this protocol.
 	URL  string
 	HTTP *http.Client
+	// Store is for a notifier that has to read more than one event.
+	Store *bus.Store
 	// Issue returns the id under which a peer knows what a ticket stands for.
 	Issue func(bus.Ticket) string
 	// Forgave is told of each deviation in a link's answers.

@@ -5,6 +5,7 @@ import (
 	"crypto/tls"
 	"log/slog"
 	"net/http"
+	"slices"
 	"sync/atomic"
 
 	"github.com/pagebridge/pagebridge/bus"
@@ -46,7 +47,8 @@ type Options struct {
 	NewClient httpd.ClientMaker
 	// ListenURL stands in for a public_url that is not configured.
 	ListenURL string
-	// Issue, Forgave and Log are handed on in each [Env].
+	// Store, Issue, Forgave and Log are handed on in each [Env].
+	Store   *bus.Store
 	Issue   func(bus.Ticket) string
 	Forgave func(link, kind string)
 	Log     *slog.Logger
@@ -86,7 +88,7 @@ func (s *Setup) newPeer(cfg *config.Link, client *http.Client, previous Link) *P
 }
 
 func (s *Setup) env(p bus.Protocol, client *http.Client) Env {
-	return Env{Limits: s.Limits, URL: s.URL(p), HTTP: client, Issue: s.opts.Issue, Forgave: s.opts.Forgave, Log: s.opts.Log}
+	return Env{Limits: s.Limits, URL: s.URL(p), HTTP: client, Store: s.opts.Store, Issue: s.opts.Issue, Forgave: s.opts.Forgave, Log: s.opts.Log}
 }
 
 // Close drops the setup's idle connections. What is under way goes on.
@@ -113,6 +115,9 @@ func (s *Setup) Recipient(protocol bus.Protocol, address string) bus.Recipient {
 // An answer to a device can go only the way that the device's message came.
 func (s *Setup) MayDivert(m *bus.Message, to, fallback string) bool {
 	account := s.Account(m.Account)
+	if i := slices.IndexFunc(m.Recipients, func(r bus.Recipient) bool { return r.To == to && r.Group != "" }); i >= 0 {
+		to = m.Recipients[i].Group // the account's rights are about the name that it used
+	}
 	return m.Response == nil && account != nil && access.MayReach(account, fallback, to)
 }
 

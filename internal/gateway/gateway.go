@@ -157,7 +157,7 @@ func (g *Gateway) patiently(ctx context.Context, what string, step func() error)
 }
 
 func (g *Gateway) startWork(ctx context.Context, cfg *config.Config) error {
-	g.env.ListenURL, g.env.Issue = g.URL(), g.store.Issue
+	g.env.ListenURL, g.env.Store, g.env.Issue = g.URL(), g.store, g.store.Issue
 	g.env.Forgave = func(link, kind string) { g.metrics.Forgave(link, "", kind) }
 	g.setup.Store(engine.NewSetup(cfg, g.env, nil))
 	g.intake = &intake.Intake{Store: g.store, Setup: &g.setup}

@@ -27,6 +27,7 @@ var (
 	noticeResults = map[bus.NoticeResult]string{
 		bus.NoticeAcknowledged: "acknowledged",
 		bus.NoticeFailed:       "failed, and will be tried again",
+		bus.NoticeMerged:       "merged into the group's one result",
 		bus.NoticeAbandoned:    "given up",
 	}
 )

@@ -35,7 +35,11 @@ func Prepare(s *engine.Setup, account *config.Account, sub Submission) (Acceptan
 		return Acceptance{}, refusal
 	}
 
-	var refused []bus.Recipient
+	if expandGroups(s, account, m); len(m.Recipients) > s.Limits.Recipients {
+		return Acceptance{}, engine.Refuse(engine.TooManyRecipients,
+			"With the members of its groups the message has %d recipients, and the limit is %d", len(m.Recipients), s.Limits.Recipients)
+	}
+
 	r := router{setup: s, account: account, message: m}
 	for i := range m.Recipients {
 		to := &m.Recipients[i]
@@ -44,16 +48,15 @@ func Prepare(s *engine.Setup, account *config.Account, sub Submission) (Acceptan
 				to.Link, to.Refusal = "", refusal.Outcome()
 			}
 		}
-		if to.Refusal != nil {
-			refused = append(refused, *to)
-		}
 	}
+	refused, notes := unreachable(m)
 	switch {
-	case len(refused) == len(m.Recipients), len(refused) > 0 && sub.Unreachable == RefuseAll:
+	case len(refused) == 0:
+	case len(refused) == len(engine.Addressees(m)), sub.Unreachable == RefuseAll:
 		first := refused[0].Refusal
 		return Acceptance{Refused: refused}, &engine.Refusal{Reason: engine.Reason{PAP: first.PAPCode, WCTP: first.WCTPCode}, Text: first.Text}
 	case sub.Unreachable == LeaveThemOut:
-		m.Recipients = slices.DeleteFunc(m.Recipients, func(r bus.Recipient) bool { return r.Refusal != nil })
+		leaveOut(m, refused)
 	}
 
 	// A link's plan can make the text from the body, but not the reverse.
@@ -62,7 +65,7 @@ func Prepare(s *engine.Setup, account *config.Account, sub Submission) (Acceptan
 	} else if c.Text != "" && !r.needsBody {
 		c.Body = nil
 	}
-	return Acceptance{Warnings: r.warnings, Refused: refused}, nil
+	return Acceptance{Warnings: r.warnings, Notes: notes, Refused: refused}, nil
 }
 
 func checkSizes(limits config.Limits, m *bus.Message) *engine.Refusal {
@@ -118,7 +121,7 @@ func (r *router) route(i int) *engine.Refusal {
 		if route == nil {
 			return engine.Refuse(engine.BadAddress, "No route matches the recipient")
 		}
-		if !access.MayReach(r.account, route.Link, to.To) {
+		if !access.MayReach(r.account, route.Link, cmp.Or(to.Group, to.To)) {
 			return engine.Refuse(engine.Forbidden, "The account may not send to this recipient")
 		}
 		to.Link = route.Link

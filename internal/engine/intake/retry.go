@@ -31,7 +31,9 @@ func (in *Intake) Resend(ctx context.Context, m *bus.Message, i int) error {
 	}
 
 	to := m.Recipients[i]
-	to.Refusal = s.Recipient(m.Sender.Protocol, to.Address).Refusal // a malformed address is refused again
+	if to.Refusal = nil; to.Group == "" {
+		to.Refusal = s.Recipient(m.Sender.Protocol, to.Address).Refusal // a malformed address is refused again
+	}
 	again := &bus.Message{
 		ID: in.ResendID(m, i), RetryOf: m.ID, Kind: m.Kind, Sender: m.Sender, Recipients: []bus.Recipient{to},
 		Content: m.Content, Options: m.Options, Response: m.Response,

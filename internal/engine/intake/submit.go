@@ -47,7 +47,9 @@ const (
 // Acceptance is what an endpoint may tell the sender besides the message's id.
 type Acceptance struct {
 	Warnings []engine.Warning
-	// Refused lists the recipients that cannot be reached, even if Submit fails.
+	// Notes warn, in words, of what has no code.
+	Notes []string
+	// Refused lists the addresses that reach nobody, even if Submit fails.
 	Refused []bus.Recipient
 }
 

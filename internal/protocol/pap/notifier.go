@@ -7,7 +7,6 @@ import (
 	"github.com/pagebridge/pagebridge/bus"
 	"github.com/pagebridge/pagebridge/internal/engine"
 	"github.com/pagebridge/pagebridge/pap"
-	"github.com/pagebridge/pagebridge/translate"
 )
 
 type notifier struct{ engine.Env }
@@ -15,11 +14,26 @@ type notifier struct{ engine.Env }
 // NewNotifier implements [engine.Protocol].
 func (Protocol) NewNotifier(env engine.Env) engine.Notifier { return notifier{env} }
 
-// Notify posts a resultnotification-message (PAP 9.6). Many initiators answer
-// with an HTTP success that is empty or says OK, and that is enough.
+// Notify posts a resultnotification-message (PAP 9.6) for each address whose
+// outcome the notice settles. That of a group's member mostly settles none.
 func (x notifier) Notify(ctx context.Context, n engine.Notification) (engine.Reception, error) {
+	results, err := engine.Results(ctx, x.Store, n.Message, n.Event)
+	reception := engine.Reception{Result: bus.NoticeMerged}
+	for i := 0; i < len(results) && err == nil && reception.Result != bus.NoticeFailed; i++ {
+		var r engine.Reception
+		r, err = x.post(ctx, n, resultNotification(n.Message, &results[i], x.URL))
+		if reception.Result != bus.NoticeAbandoned || r.Result == bus.NoticeFailed {
+			reception = r
+		}
+	}
+	return reception, err
+}
+
+// post sends one notification. Many initiators answer with an HTTP success that
+// is empty or says OK, and that is enough.
+func (x notifier) post(ctx context.Context, n engine.Notification, doc *pap.Document) (engine.Reception, error) {
 	client := pap.Client{URL: n.URL, HTTP: x.HTTP, UserAgent: "Pagebridge", MaxAnswer: int64(x.Limits.Answer), Write: pap.WriteOptions{OmitDoctype: !n.Account.Doctype}}
-	answer, err := client.Do(ctx, translate.ResultNotification(n.Message, n.Event.Delivery, x.URL))
+	answer, err := client.Do(ctx, doc)
 	if errors.Is(err, pap.ErrEmptyAnswer) {
 		return engine.Reception{Result: bus.NoticeAcknowledged}, nil
 	}

@@ -39,7 +39,10 @@ func Submission(s *engine.Setup, account *config.Account, doc *pap.Document) int
 func Describe(m *bus.Message, acceptance intake.Acceptance) string {
 	desc := "Accepted"
 	if refused := len(acceptance.Refused); refused > 0 {
-		desc += fmt.Sprintf("; %d of the %d recipients are undeliverable", refused, len(m.Recipients))
+		desc += fmt.Sprintf("; %d of the %d recipients are undeliverable", refused, len(engine.Addressees(m)))
+	}
+	for _, note := range acceptance.Notes {
+		desc += "; " + note
 	}
 	if slices.Contains(acceptance.Warnings, engine.Truncated) {
 		desc += "; the text will be cut short"

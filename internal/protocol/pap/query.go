@@ -2,21 +2,51 @@ package pap
 
 import (
 	"context"
+	"iter"
+	"slices"
 
 	"github.com/pagebridge/pagebridge/bus"
 	"github.com/pagebridge/pagebridge/internal/engine"
+	"github.com/pagebridge/pagebridge/internal/engine/intake"
 	"github.com/pagebridge/pagebridge/pap"
 	"github.com/pagebridge/pagebridge/translate"
 )
 
 const notARecipient = "The push was not sent to this address"
 
-// selection is the recipients of a message that a request is about.
+// selection is the addresses of a message that a request is about.
 type selection struct {
 	message    *bus.Message
-	recipients []int
-	addresses  []string // of each of recipients, as the request wrote it
-	strangers  []string // the addresses that are not the message's
+	addressees []engine.Addressee // each under the address that the request wrote
+	strangers  []string           // the addresses that are not the message's
+}
+
+// recipients returns the recipients behind the addresses, in order and each once.
+func (s selection) recipients() []int {
+	var all []int
+	for _, a := range s.addressees {
+		all = append(all, a.Recipients...)
+	}
+	slices.Sort(all)
+	return slices.Compact(all)
+}
+
+// byAddressee deals out to each address the results of its own recipients, given
+// one result for each of s.recipients().
+func byAddressee[T any](s selection, results []T) iter.Seq2[engine.Addressee, []T] {
+	return func(yield func(engine.Addressee, []T) bool) {
+		all := s.recipients()
+		for _, a := range s.addressees {
+			own := make([]T, len(a.Recipients))
+			for i, recipient := range a.Recipients {
+				at, _ := slices.BinarySearch(all, recipient)
+				own[i] = results[at]
+			}
+			if !yield(a, own) {
+				return
+			}
+		}
+	}
 }
 
 // choose finds the named recipients of a push, or all if none is named.
@@ -29,16 +59,16 @@ func (q *request) choose(ctx context.Context, pushID string, addresses []string)
 	if err != nil {
 		return selection{}, err
 	}
-	s := selection{message: m}
+	s, all := selection{message: m}, engine.Addressees(m)
+	if len(addresses) == 0 {
+		s.addressees = all
+	}
 	written, neutral := map[string][]int{}, map[string][]int{}
-	for i, r := range m.Recipients {
-		written[r.Address], neutral[r.To] = []int{i}, append(neutral[r.To], i)
-		if len(addresses) == 0 {
-			s.recipients, s.addresses = append(s.recipients, i), append(s.addresses, r.Address)
-		}
+	for i, a := range all {
+		written[a.Address], neutral[a.To] = []int{i}, append(neutral[a.To], i)
 	}
 
-	taken := make([]bool, len(m.Recipients))
+	taken := make([]bool, len(all))
 	for _, address := range addresses {
 		matches := written[address]
 		if matches == nil {
@@ -49,7 +79,8 @@ func (q *request) choose(ctx context.Context, pushID string, addresses []string)
 		}
 		for _, i := range matches {
 			if !taken[i] {
-				taken[i], s.recipients, s.addresses = true, append(s.recipients, i), append(s.addresses, address)
+				taken[i], all[i].Address = true, address
+				s.addressees = append(s.addressees, all[i])
 			}
 		}
 	}
@@ -62,15 +93,13 @@ func (q *request) status(ctx context.Context, query *pap.StatusQuery) *pap.Docum
 	if err != nil {
 		return q.fail(err)
 	}
-	deliveries, err := q.Intake.Status(ctx, s.message, s.recipients)
+	deliveries, err := q.Intake.Status(ctx, s.message, s.recipients())
 	if err != nil {
 		return q.fail(err)
 	}
 	response := &pap.StatusQueryResponse{PushID: query.PushID}
-	for i := range deliveries {
-		result := translate.StatusResult(s.message, &deliveries[i])
-		result.Addresses = s.addresses[i : i+1]
-		response.Results = append(response.Results, result)
+	for a, own := range byAddressee(s, deliveries) {
+		response.Results = append(response.Results, statusResult(s.message, a, own))
 	}
 	for _, address := range s.strangers {
 		response.Results = append(response.Results,
@@ -85,14 +114,15 @@ func (q *request) cancel(ctx context.Context, cancel *pap.Cancel) *pap.Document 
 	if err != nil {
 		return q.fail(err)
 	}
-	results, err := q.Intake.Cancel(ctx, s.message, s.recipients, bus.Cancel{By: "sender"})
+	results, err := q.Intake.Cancel(ctx, s.message, s.recipients(), bus.Cancel{By: "sender"})
 	if err != nil {
 		return q.fail(err)
 	}
 	response := &pap.CancelResponse{PushID: cancel.PushID}
-	for i, c := range results {
+	for a, own := range byAddressee(s, results) {
+		c := intake.Together(own)
 		response.Results = append(response.Results,
-			pap.CancelResult{Addresses: s.addresses[i : i+1], Code: translate.CancelCode(c.Cancelled, q.doc.Version), Desc: c.Reason})
+			pap.CancelResult{Addresses: []string{a.Address}, Code: translate.CancelCode(c.Cancelled, q.doc.Version), Desc: c.Reason})
 	}
 	for _, address := range s.strangers {
 		response.Results = append(response.Results,

@@ -1,10 +1,13 @@
 package wctp
 
 import (
+	"cmp"
 	"context"
+	"slices"
 	"strings"
 
 	"github.com/pagebridge/pagebridge/bus"
+	"github.com/pagebridge/pagebridge/internal/engine"
 	"github.com/pagebridge/pagebridge/translate"
 	"github.com/pagebridge/pagebridge/wctp"
 )
@@ -18,8 +21,9 @@ func (q *request) clientQuery(ctx context.Context, query *wctp.ClientQuery) *wct
 		return q.fail(err)
 	}
 	account := q.Setup.Account(m.Account)
+	to := engine.Addressees(m)[0]
 	matches := m.Sender.Transient && strings.EqualFold(m.Sender.Address, query.SenderID) &&
-		strings.EqualFold(m.Recipients[0].Address, query.RecipientID)
+		strings.EqualFold(to.Address, query.RecipientID)
 	if !matches || account == nil || q.Credentials.Username != "" && q.Setup.Guard.Account(q.Credentials) != account {
 		return q.fail(bus.ErrNotFound)
 	}
@@ -27,13 +31,18 @@ func (q *request) clientQuery(ctx context.Context, query *wctp.ClientQuery) *wct
 		return refusal
 	}
 
-	deliveries, err := q.Intake.Status(ctx, m, []int{0})
+	deliveries, err := q.Intake.Status(ctx, m, to.Recipients)
 	if err != nil {
 		return q.fail(err)
 	}
-	history, err := store.History(ctx, deliveries[0])
-	if err != nil {
-		return q.fail(err)
+	var history []*bus.Event
+	for _, d := range deliveries {
+		events, err := store.History(ctx, d)
+		if err != nil {
+			return q.fail(err)
+		}
+		history = append(history, events...)
 	}
+	slices.SortFunc(history, func(a, b *bus.Event) int { return cmp.Compare(a.Seq, b.Seq) })
 	return q.doc.Answer(&wctp.ClientQueryResponse{MinNextPollInterval: account.PollInterval, Messages: translate.ClientMessages(m, history)})
 }

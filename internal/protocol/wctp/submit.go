@@ -71,7 +71,7 @@ func identity(m *bus.Message, body []byte) []byte {
 // Success returns what the sender is told once m is stored.
 func Success(m *bus.Message, acceptance intake.Acceptance) wctp.Result {
 	var warnings []wctp.Code
-	var notes []string
+	notes := slices.Clone(acceptance.Notes)
 	for _, warning := range acceptance.Warnings {
 		if code := wctp.Code(warning); !slices.Contains(warnings, code) {
 			warnings, notes = append(warnings, code), append(notes, code.Text())
@@ -120,7 +120,7 @@ func (q *request) accepted(m *bus.Message, result wctp.Result, failed []wctp.Fai
 	case *wctp.SubmitClientMessage:
 		return q.doc.Answer(&wctp.SubmitClientResponse{Result: result, TrackingNumber: string(m.ID)})
 	case *wctp.SendMsgMulti:
-		return q.doc.Answer(multiResponse(result, len(m.Recipients), failed))
+		return q.doc.Answer(multiResponse(result, len(engine.Addressees(m)), failed))
 	default:
 		return q.doc.Answer(&wctp.Confirmation{Result: result})
 	}
@@ -131,9 +131,10 @@ func (q *request) refuseRecipients(m *bus.Message, failed []wctp.FailedRecipient
 	if !slices.ContainsFunc(failed, func(f wctp.FailedRecipient) bool { return f.Code != failed[0].Code }) {
 		code = failed[0].Code
 	}
-	reason := fmt.Sprintf("Nothing was sent: %d of the %d recipients were refused", len(failed), len(m.Recipients))
+	all := len(engine.Addressees(m))
+	reason := fmt.Sprintf("Nothing was sent: %d of the %d recipients were refused", len(failed), all)
 	q.Refused(int(code), reason)
-	return q.doc.Answer(multiResponse(wctp.Failure(code, reason), len(m.Recipients)-len(failed), failed))
+	return q.doc.Answer(multiResponse(wctp.Failure(code, reason), all-len(failed), failed))
 }
 
 func multiResponse(result wctp.Result, valid int, failed []wctp.FailedRecipient) *wctp.SendMsgMultiResponse {
