@@ -7,7 +7,7 @@ import (
 	"github.com/pagebridge/pagebridge/wctp"
 )
 
-// alarm is what ihe/alarm.xml says.
+// alarm is what testdata/ihe/alarm.xml says.
 func alarm() *wctp.SubmitRequest {
 	return submit(func(op *wctp.SubmitRequest) {
 		op.Payload = &wctp.MCR{Text: "SpO2 81%, bed 4", Choices: []wctp.Choice{
@@ -47,7 +47,7 @@ func inIHE(v wctp.IHEVersion, op wctp.Operation) *wctp.Document {
 }
 
 func TestIHESamplesAreReadAndWrittenWhole(t *testing.T) {
-	for name, want := range map[string]wctp.Operation{"ihe/alarm": alarm(), "ihe/update": cancellation()} {
+	for name, want := range map[string]wctp.Operation{"../ihe/alarm": alarm(), "../ihe/update": cancellation()} {
 		doc := read(t, sample(t, name))
 		if d := diff(want, doc.Operation); d != "" || len(doc.Deviations) > 0 {
 			t.Errorf("%s: %v\n%s", name, doc.Deviations, d)
@@ -124,7 +124,7 @@ func TestAlertDialects(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			want := alarm()
 			tt.change(want)
-			doc := read(t, edited(t, "ihe/alarm", tt.edits...))
+			doc := read(t, edited(t, "../ihe/alarm", tt.edits...))
 			if d := diff[wctp.Operation](want, doc.Operation); d != "" || kinds(doc) != tt.kinds {
 				t.Errorf("%v, want %q\n%s", doc.Deviations, tt.kinds, d)
 			}
@@ -140,7 +140,7 @@ func TestUnclearUpdateIsRefused(t *testing.T) {
 		"more than one":         {"</wctp-IHEPCDUpdate>", `<wctp-IHEPCDMessageToUpdate messageToUpdate="m-0"/></wctp-IHEPCDUpdate>`},
 		"would be lost":         {"</wctp-Payload>", "<wctp-Alphanumeric>New text</wctp-Alphanumeric></wctp-Payload>"},
 	} {
-		_, err := wctp.Read([]byte(edited(t, "ihe/update", edits...)), wctp.ReadOptions{})
+		_, err := wctp.Read([]byte(edited(t, "../ihe/update", edits...)), wctp.ReadOptions{})
 		refusal(t, err, wctp.CodeInvalidDocument, cause)
 	}
 }
