@@ -69,6 +69,9 @@ type Progress struct {
 	FailedLate bool     `json:"failed_late,omitempty"`
 	Seen       []string `json:"seen,omitempty"` // fingerprints of reports that must not count twice
 
+	// Disclosed is set once the sender may know of a failure. See [Disclose].
+	Disclosed bool `json:"disclosed,omitempty"`
+
 	Due       []Notice `json:"due,omitempty"` // oldest first
 	Abandoned []Notice `json:"abandoned,omitempty"`
 }

@@ -20,13 +20,14 @@ type EventType string
 
 // The types of event.
 const (
-	EventAccepted EventType = "accepted" // a message was stored
-	EventAttempt  EventType = "attempt"  // a part is about to be sent
-	EventReport   EventType = "report"   // a link answered, failed to, or sent a receipt
-	EventCancel   EventType = "cancel"   // someone asked to cancel
-	EventClosed   EventType = "closed"   // the gateway ended the delivery
-	EventNotice   EventType = "notice"   // a notification was sent, or was not
-	EventRenotify EventType = "renotify" // abandoned notifications are due again
+	EventAccepted  EventType = "accepted"  // a message was stored
+	EventAttempt   EventType = "attempt"   // a part is about to be sent
+	EventReport    EventType = "report"    // a link answered, failed to, or sent a receipt
+	EventCancel    EventType = "cancel"    // someone asked to cancel
+	EventClosed    EventType = "closed"    // the gateway ended the delivery
+	EventNotice    EventType = "notice"    // a notification was sent, or was not
+	EventRenotify  EventType = "renotify"  // abandoned notifications are due again
+	EventDisclosed EventType = "disclosed" // the sender is being shown a failure
 )
 
 // Event is one record of the log. It holds either a Message, if its Type is

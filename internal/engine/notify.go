@@ -44,7 +44,10 @@ func (s *Setup) Post(ctx context.Context, m *bus.Message, e *bus.Event, notice b
 
 	var r Reception
 	t := Try(ctx, s.Notify.Timeout, func(ctx context.Context) (err error) {
-		r, err = notifier.Notify(ctx, Notification{Notice: notice, URL: url, Account: account, Message: m, Event: e})
+		n := Notification{Notice: notice, URL: url, Account: account, Message: m, Event: e}
+		ctx, cancel := disclosing(ctx, s.opts.Store, n)
+		defer cancel()
+		r, err = notifier.Notify(ctx, n)
 		return err
 	})
 	switch {

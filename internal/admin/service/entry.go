@@ -90,6 +90,8 @@ func (v view) cause(e *bus.Event) api.Entry {
 		n := e.Notice
 		way := strings.TrimSpace(string(n.Channel) + " " + host(n.Endpoint))
 		return api.Entry{Type: api.EntryNotification, Summary: fmt.Sprintf("Notification (%s) to the %s: %s", n.News, way, noticeResults[e.Result])}
+	case bus.EventDisclosed:
+		return api.Entry{Type: api.EntryNotification, Summary: "The sender is being shown the failure"}
 	case bus.EventRenotify:
 		return api.Entry{Type: api.EntryNotification, Summary: "Notifications made due again by " + e.By}
 	default:

@@ -2,12 +2,9 @@ package intake
 
 import (
 	"context"
-	"errors"
-	"slices"
 	"time"
 
 	"github.com/pagebridge/pagebridge/bus"
-	"github.com/pagebridge/pagebridge/internal/engine"
 )
 
 // passOnWait bounds the time that one request waits for links to cancel.
@@ -81,58 +78,4 @@ func (in *Intake) passOn(ctx context.Context, m *bus.Message, c *Cancellation) (
 		c.Cancelled, c.Reason = true, "Cancelled by the link"
 	}
 	return nil
-}
-
-// Replace stores m in the place of the message with id old (WAP-247). The old
-// one is cancelled first, so that the two never both go out where one would do.
-func (in *Intake) Replace(ctx context.Context, m *bus.Message, old bus.ID, pendingOnly bool) error {
-	if _, err := in.Store.Message(ctx, m.ID); !errors.Is(err, bus.ErrNotFound) {
-		if err == nil {
-			return bus.ErrDuplicate
-		}
-		return err
-	}
-	if err := in.Store.Room(ctx); err != nil {
-		return err
-	}
-	replaced, err := in.cancelReplaced(ctx, m, old, pendingOnly)
-	if err != nil && (pendingOnly || !errors.Is(err, bus.ErrNotFound)) {
-		return err
-	}
-	if pendingOnly {
-		refusal := engine.Refuse(engine.NotPending, "The message to be replaced was no longer pending")
-		if len(replaced) == 0 {
-			return refusal
-		}
-		for i, r := range m.Recipients {
-			if r.Refusal == nil && !replaced[r.To] {
-				m.Recipients[i].Link, m.Recipients[i].Refusal = "", refusal.Outcome()
-			}
-		}
-	}
-	return in.Store.Accept(ctx, m)
-}
-
-// cancelReplaced returns the recipients of m whose old copy has made way for it.
-func (in *Intake) cancelReplaced(ctx context.Context, m *bus.Message, id bus.ID, pendingOnly bool) (map[string]bool, error) {
-	old, err := in.Store.Message(ctx, id)
-	if err != nil {
-		return nil, err
-	}
-	listed := make(map[string]bool, len(m.Recipients))
-	for _, r := range m.Recipients {
-		listed[r.To] = listed[r.To] || r.Refusal == nil
-	}
-	recipients := slices.DeleteFunc(All(old), func(i int) bool { return !listed[old.Recipients[i].To] })
-	results, err := in.Cancel(ctx, old, recipients, bus.Cancel{By: "replacement", ReplacedBy: m.ID, OnlyIfUnsent: pendingOnly})
-
-	replaced := map[string]bool{}
-	for _, c := range results {
-		// A copy that may yet arrive is no reason to hold the new text back. And an
-		// earlier try at this same replacement may have got only this far.
-		if c.fresh || c.Cancelled && c.Delivery.ReplacedBy == m.ID {
-			replaced[c.Delivery.To] = true
-		}
-	}
-	return replaced, err
 }

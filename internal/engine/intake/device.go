@@ -32,5 +32,5 @@ func (in *Intake) FromDevice(ctx context.Context, inbound engine.Inbound) error 
 	if identity != nil {
 		identity = append([]byte(inbound.Link+"\x00"), identity...)
 	}
-	return in.acceptOnce(ctx, m, identity, RetryWindow)
+	return in.acceptOnce(ctx, m, identity, engine.RetryWindow)
 }

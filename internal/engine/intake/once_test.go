@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/pagebridge/pagebridge/bus"
+	"github.com/pagebridge/pagebridge/internal/engine"
 	"github.com/pagebridge/pagebridge/internal/platform/natsd/natstest"
 )
 
@@ -15,7 +16,7 @@ func TestRequestIsARetryForTenMinutesExactly(t *testing.T) {
 	for _, into := range []time.Duration{0, 4 * time.Minute, 10*time.Minute - 1} {
 		accept := func(after time.Duration) bus.ID {
 			m := &bus.Message{Kind: bus.KindInbound, Account: "ward", Accepted: start.Add(into + after), Recipients: []bus.Recipient{{To: "desk"}}}
-			if err := in.acceptOnce(t.Context(), m, []byte(into.String()), RetryWindow); err != nil {
+			if err := in.acceptOnce(t.Context(), m, []byte(into.String()), engine.RetryWindow); err != nil {
 				t.Fatal(err)
 			}
 			return m.ID

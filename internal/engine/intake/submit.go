@@ -23,10 +23,14 @@ type Submission struct {
 	// PendingOnly, it does so only for recipients that have not been sent that one.
 	Replaces    string
 	PendingOnly bool
+	// Same reports whether two addresses that have one neutral form name one
+	// recipient. It is required with Replaces.
+	Same func(a, b string) bool
 
 	// Identity stands in for a Key where senders have none that is unique. A
 	// submission with the identity of one that was accepted less than Window ago is
-	// a retry: it gets that one's id, and is not stored.
+	// a retry: it gets that one's id, and is not stored. Only recipients whose failure
+	// has been shown to the sender (see [engine.Disclose]) are paged again.
 	Identity []byte
 	Window   time.Duration
 
@@ -87,7 +91,7 @@ func (in *Intake) acceptKeyed(ctx context.Context, account *config.Account, sub 
 		}
 		return refusal
 	case sub.Replaces != "":
-		return in.Replace(ctx, m, in.ID(account, m.Sender.Protocol, sub.Replaces), sub.PendingOnly)
+		return in.replace(ctx, sub, in.ID(account, m.Sender.Protocol, sub.Replaces))
 	default:
 		return in.Store.Accept(ctx, m)
 	}

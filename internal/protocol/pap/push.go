@@ -24,7 +24,10 @@ func Submission(s *engine.Setup, account *config.Account, doc *pap.Document) int
 		m.Options.NotAfter = time.Now().Add(s.Limits.LookupWait).UTC()
 		return intake.Submission{Message: m}
 	}
-	sub := intake.Submission{Message: m, Key: push.PushID, Replaces: push.ReplacePushID, PendingOnly: push.ReplaceMethod == pap.ReplacePendingOnly}
+	sub := intake.Submission{
+		Message: m, Key: push.PushID,
+		Replaces: push.ReplacePushID, PendingOnly: push.ReplaceMethod == pap.ReplacePendingOnly, Same: sameType,
+	}
 	if push.NotifyTo != "" {
 		url, err := access.Callback(account, push.NotifyTo)
 		if err != nil {

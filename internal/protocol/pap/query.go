@@ -4,6 +4,7 @@ import (
 	"context"
 	"iter"
 	"slices"
+	"strings"
 
 	"github.com/pagebridge/pagebridge/bus"
 	"github.com/pagebridge/pagebridge/internal/engine"
@@ -72,9 +73,9 @@ func (q *request) choose(ctx context.Context, pushID string, addresses []string)
 	for _, address := range addresses {
 		matches := written[address]
 		if matches == nil {
-			matches = neutral[translate.PAPRecipient(address).To]
+			matches = slices.DeleteFunc(slices.Clone(neutral[translate.PAPRecipient(address).To]), func(i int) bool { return !sameType(address, all[i].Address) })
 		}
-		if matches == nil {
+		if len(matches) == 0 {
 			s.strangers = append(s.strangers, address)
 		}
 		for _, i := range matches {
@@ -85,6 +86,22 @@ func (q *request) choose(ctx context.Context, pushID string, addresses []string)
 		}
 	}
 	return s, nil
+}
+
+// sameType reports whether two addresses with one value can name one recipient. A
+// user and a telephone are different recipients, even if their digits agree. An
+// address that names no type fits either.
+func sameType(a, b string) bool {
+	x, y := typeOf(a), typeOf(b)
+	return x == y || x == "" || y == ""
+}
+
+func typeOf(address string) string {
+	a, _ := pap.ParseAddress(address) // one that cannot be read has no type
+	if a.Type == "" && !a.Bare && strings.HasPrefix(a.Value, "+") {
+		return "PLMN"
+	}
+	return a.Type
 }
 
 // status answers a statusquery-message (9.8).

@@ -44,5 +44,12 @@ func (q *request) clientQuery(ctx context.Context, query *wctp.ClientQuery) *wct
 		history = append(history, events...)
 	}
 	slices.SortFunc(history, func(a, b *bus.Event) int { return cmp.Compare(a.Seq, b.Seq) })
+	for _, e := range history {
+		for _, news := range e.News {
+			if err := engine.Disclose(ctx, store, m, e, news); err != nil {
+				return q.fail(err)
+			}
+		}
+	}
 	return q.doc.Answer(&wctp.ClientQueryResponse{MinNextPollInterval: account.PollInterval, Messages: translate.ClientMessages(m, history)})
 }

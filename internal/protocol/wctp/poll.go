@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/pagebridge/pagebridge/bus"
+	"github.com/pagebridge/pagebridge/internal/engine"
 	"github.com/pagebridge/pagebridge/wctp"
 )
 
@@ -82,6 +83,9 @@ func (q *request) fill(ctx context.Context, response *wctp.PollResponse, limit i
 	for _, number := range numbers {
 		notice := number.Notice(bus.ChannelPoller)
 		m, e, err := q.news(ctx, notice)
+		if err == nil {
+			err = engine.Disclose(ctx, q.Intake.Store, m, e, notice.News)
+		}
 		if errors.Is(err, bus.ErrNotFound) {
 			continue
 		}

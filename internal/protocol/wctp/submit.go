@@ -49,7 +49,7 @@ func Submission(s *engine.Setup, account *config.Account, doc *wctp.Document, m 
 	if account.Password.Equal(m.Sender.Info) {
 		m.Sender.Info = ""
 	}
-	sub := intake.Submission{Message: m, Refusal: direct(s, account, m), Identity: identity(m, body), Window: intake.RetryWindow}
+	sub := intake.Submission{Message: m, Refusal: direct(s, account, m), Identity: identity(m, body), Window: engine.RetryWindow}
 	if multi, ok := doc.Operation.(*wctp.SendMsgMulti); ok {
 		sub.Unreachable = intake.LeaveThemOut // the answer names them, so they get no status later (8.2.2.4)
 		if multi.AllRecipsRequired {
@@ -59,10 +59,10 @@ func Submission(s *engine.Setup, account *config.Account, doc *wctp.Document, m 
 	return sub
 }
 
-// identity returns what a request has in common with its retry. MessageIDs repeat
-// in practice, so that is the whole body, and only if it has both an id and a time.
+// identity returns what a request has in common with its retry. That is its whole
+// body, if it is stamped.
 func identity(m *bus.Message, body []byte) []byte {
-	if m.Sender.Reference == "" || m.Sender.Timestamp == "" {
+	if !engine.Stamped(m) {
 		return nil
 	}
 	return body
