@@ -66,6 +66,9 @@ func (d *decoder) operation(root node) Operation {
 	if d.written.Supported() && countPlaced(root) > d.placed {
 		n.Failf("%s has an address or a quality-of-service that is misspelt or out of place", n.Name)
 	}
+	if d.written.Supported() && n.Is(namePush) {
+		instructions.RefuseUnread(root)
+	}
 	return op
 }
 

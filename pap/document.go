@@ -25,7 +25,7 @@ type Deviation struct {
 	// In the envelope: content-type, boundary, line-ends, indentation,
 	// part-headers, parts and encoding.
 	//
-	// In the XML: charset, prolog, doctype, version, trailing-bytes,
+	// In the XML: character, charset, prolog, doctype, version, trailing-bytes,
 	// html-entity, escaping, namespace, name-case, duplicate,
 	// unknown-attribute, unknown-element, stray-text, element-order, misplaced,
 	// missing, empty-attribute, value and timestamp.

@@ -16,7 +16,7 @@ type Error struct {
 	ID        string  // the push-id or query-id
 	Address   string  // of a ccq-message or a resultnotification-message
 
-	unrecognised bool // not well-formed, or in another major version
+	otherVersion bool
 	listed       []string
 	fragment     string
 }
@@ -24,11 +24,11 @@ type Error struct {
 func (e *Error) Error() string { return "pap: " + e.Cause }
 
 // Answer returns the document with which a server refuses the message: the
-// operation's own response if the request could be recognised, and otherwise a
-// [BadMessage] (section 9.12).
+// operation's own response if the request's id could be read, even from XML that
+// is not well-formed, and otherwise a [BadMessage] (section 9.12).
 func (e *Error) Answer() *Document {
 	s := subject{e.Operation, e.ID, e.Address}
-	if e.unrecognised {
+	if e.otherVersion {
 		s = subject{}
 	}
 	op := s.refusal(e.Code, e.Cause)

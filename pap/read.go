@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"html"
 	"regexp"
 	"strings"
 
@@ -60,7 +61,7 @@ type reader struct {
 	deviations   xmldoc.Deviations
 	control      []byte
 	multipart    bool
-	unrecognised bool
+	otherVersion bool // another major version, in which nothing need mean what it does here
 }
 
 func (r *reader) forgive(kind, detail string) { r.deviations.Add(kind, detail) }
@@ -90,9 +91,12 @@ func (r *reader) readControl(p envelope.Part) error {
 	tree, err := xmldoc.Parse(p.Body, xmldoc.Options{Charset: p.Type.Param("charset"), MaxDepth: cmp.Or(r.opts.MaxDepth, DefaultMaxDepth)})
 	d := decoder{tree: tree}
 	r.doc = d.document()
-	r.unrecognised = err != nil || !d.written.readable()
+	if reports(r.doc.Operation) {
+		err = tree.Tolerate(err)
+	}
+	r.otherVersion = !d.written.readable()
 	switch {
-	case !d.written.readable():
+	case r.otherVersion:
 		return &Error{Code: CodeVersionNotSupported, Cause: fmt.Sprintf("PAP %s is not supported; versions 1.0, 2.0 and 2.1 are", d.written)}
 	case err != nil && r.multipart:
 		return fmt.Errorf("the first part, which must be the control entity: %w", err)
@@ -108,6 +112,12 @@ func (r *reader) readControl(p envelope.Part) error {
 		}
 	}
 	return err
+}
+
+// reports tells whether op says what became of a request. To refuse it for the
+// charset of its desc would have a push sent again, or its outcome lost.
+func reports(op Operation) bool {
+	return op != nil && (op.Name() == nameNotification || strings.HasSuffix(op.Name(), "-response"))
 }
 
 // attach gives the operation the entities that follow the control entity.
@@ -173,11 +183,32 @@ func (r *reader) refuse(err error, body []byte) *Error {
 		e = &Error{Code: CodeBadRequest, Cause: err.Error()}
 	}
 	s := subjectOf(r.doc.Operation)
+	if s.operation == "" {
+		s = scrapeSubject(body)
+	}
 	e.Operation, e.ID, e.Address = s.operation, s.id, s.address
 	e.Version, e.listed = max(r.doc.Version, Version10), r.doc.SupportedVersions
 	if r.control != nil {
 		body = r.control
 	}
-	e.unrecognised, e.fragment = r.unrecognised, fragmentOf(body)
+	e.otherVersion, e.fragment = r.otherVersion, fragmentOf(body)
 	return e
+}
+
+// requestTag matches the start tag of a request up to its push-id, whatever the quotes.
+var requestTag = regexp.MustCompile(`(?i)<((?:push|cancel|statusquery)-message)(?:\s[^<>]*?)?\spush-id\s*=\s*` +
+	`(?:"([^"<>“”]+)["“”]|'([^'<>]+)'|[“”„‘’]([^"<>“”‘’]+)["“”‘’]|([\w.@-]+)[\s>])`)
+
+// scrapeSubject finds the push-id of a request whose envelope or XML broke before
+// that could be read. Some clients can read no refusal but a push-response.
+func scrapeSubject(body []byte) subject {
+	m := requestTag.FindSubmatch(body)
+	if m == nil {
+		return subject{}
+	}
+	id := html.UnescapeString(string(bytes.Join(m[2:], nil)))
+	if !xmldoc.CanHold(id) {
+		return subject{}
+	}
+	return subject{operation: strings.ToLower(string(m[1])), id: id}
 }

@@ -41,13 +41,23 @@ func TestRefusals(t *testing.T) {
 		{"empty", "", "empty", bad},
 		{"not XML", "secret", "not XML", bad},
 		{"not PAP", "<html><p>secret</p></html>", "not pap", bad},
-		{"cut short", `<pap><cancel-message push-id="p">`, "cut short", bad},
+		{"cut short", `<pap><cancel-message push-id="p">`, "cut short", "cancel-response"},
 		{"no operation", "<pap><ping/></pap>", "no known operation", bad},
 		{"two operations", `<pap><cancel-message push-id="p"/><statusquery-message push-id="p"/></pap>`, "both", "cancel-response"},
 		{"no push-id", "<pap><cancel-message/></pap>", "no push-id", bad},
 		{"no address", pushWith("", ""), "no address", push},
 		{"no content", pushControl, "no content entity", push},
-		{"content first", "--b\r\n" + textPart + "\r\n--b\r\n\r\n" + pushControl + "\r\n--b--", "must be the control entity", bad},
+		{"content first", "--b\r\n" + textPart + "\r\n--b\r\n\r\n" + pushControl + "\r\n--b--", "must be the control entity", push},
+		{"curly quotes", multipart(`<pap><push-message push-id=“p”>`+one+`</push-message></pap>`, textPart), "curly quote", push},
+		{"one curly quote", multipart(`<pap><push-message push-id="p”>`+one+`</push-message></pap>`, textPart), "curly quote", push},
+		{"no quotes", multipart(`<pap><push-message push-id=p>`+one+`</push-message></pap>`, textPart), `name="value"`, push},
+		{"en dashes", strings.ReplaceAll(pushWith("", one), "--", "–"), "en dash", push},
+		{"a byte outside the charset", pushWith(" source-reference=\"\xe9\"", one), "not valid UTF-8", push},
+		{"a time under another name", pushWith(` send-after="2031-03-09T14:05:00Z"`, one), "send-after in push-message", push},
+		{"a time on the address", pushWith("", `<address address-value="1" deliver-after-timestamp="2031-03-09T14:05:00Z"/>`), "out of place", push},
+		{"a time as an element", pushWith("", one+`<deliver-after>2031-03-09T14:05:00Z</deliver-after>`), "looks like deliver-after-timestamp", push},
+		{"two times", pushWith(` deliver-after-timestamp="2031-03-09T14:05:00Z" deliver-after="2032-03-09T14:05:00Z"`, one), "repeated", push},
+		{"a method outside the quality of service", pushWith(` delivery-method="confirmed"`, one), "looks like delivery-method", push},
 		{"a second text", multipart(pushControl, textPart, textPart), "third part", push},
 		{"a second content in XML", multipart(pushControl, textPart, "Content-Type: application/xml\r\n\r\n<si/>"), "third part", push},
 		{"four parts", multipart(pushControl, textPart, rdfPart, textPart), "more than three", push},
@@ -182,6 +192,37 @@ func TestProfile(t *testing.T) {
 	for _, bad := range []string{"", "<si/>", `<RDF Push-MsgSize="big"/>`, `<RDF Push-MsgSize="1"><Push-MsgSize>2</Push-MsgSize></RDF>`} {
 		if got, err := pap.ReadProfile(pap.Entity{Body: []byte(bad)}); err == nil {
 			t.Errorf("%s was read as %+v", bad, got)
+		}
+	}
+}
+
+func TestInstructionsWithSlipsAndOtherWordsAreObeyed(t *testing.T) {
+	control := `<pap><push-message pushId="p" delivery-after-timestamp="2031-03-09T14:05:00Z" deliver-befor-timestamp="2031-03-10T00:00:00Z"` +
+		` ppg-notify-request-to="http://ward.example/" progress-notes="true">` +
+		`<address adress-value="1"/><quality-of-service priorty="high" deliveryMethod="confirmed"/></push-message></pap>`
+	doc, err := pap.Read([]byte(multipart(control, textPart)), pap.ReadOptions{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	p := doc.Operation.(*pap.Push)
+	if p.PushID != "p" || p.DeliverAfter.Day() != 9 || p.DeliverBefore.Day() != 10 || p.NotifyTo != "http://ward.example/" || !p.ProgressNotes ||
+		p.Addresses[0] != "1" || *p.QoS != (pap.QoS{Priority: pap.PriorityHigh, DeliveryMethod: pap.DeliveryConfirmed}) {
+		t.Errorf("got %+v with %+v", p, p.QoS)
+	}
+}
+
+func TestOutcomesAreReadWhateverTheirCharset(t *testing.T) {
+	for _, body := range []string{
+		`<pap><push-response push-id="p"><response-result code="1001" desc="WORDS"/></push-response></pap>`,
+		`<pap><resultnotification-message push-id="p" message-state="delivered" code="1000" desc="WORDS"><address address-value="1"/></resultnotification-message></pap>`,
+	} {
+		doc, err := pap.Read([]byte(strings.Replace(body, "WORDS", "re\xe7u 1\x042", 1)), pap.ReadOptions{})
+		if err != nil {
+			t.Fatal(err)
+		}
+		_, written, err := doc.Marshal(pap.WriteOptions{})
+		if err != nil || !strings.Contains(string(written), `desc="re&#65533;u 1&#65533;2"`) {
+			t.Errorf("got %s, %v", written, err)
 		}
 	}
 }

@@ -1,51 +1,24 @@
 package pap
 
 import (
-	"slices"
-	"strings"
-
+	"github.com/pagebridge/pagebridge/internal/text/spelling"
 	"github.com/pagebridge/pagebridge/internal/text/xmldoc"
 )
 
 // instructions are the attributes that say to whom, when and how a push goes.
-// To ignore one as unknown would send a page early, or never report on it.
-var instructions = []string{
-	"push-id", "address-value", "replace-push-id", "replace-method", "deliver-before-timestamp", "deliver-after-timestamp",
-	"ppg-notify-requested-to", "delivery-method", "network-required", "bearer-required",
-}
+var instructions = xmldoc.NewInstructions(
+	"address-value", "replace-push-id", "replace-method", "deliver-before-timestamp", "deliver-after-timestamp",
+	"ppg-notify-requested-to", "progress-notes-requested", "priority", "delivery-method",
+	"network", "network-required", "bearer", "bearer-required",
+)
 
-var separators = strings.NewReplacer("-", "", "_", "", " ", "")
-
-// stem is what the spellings of one name have in common, such as
-// deliver-after-timestamp, deliver_after and deliverAfter.
-func stem(name string) string {
-	name = separators.Replace(strings.ToLower(name))
-	return strings.TrimSuffix(strings.TrimPrefix(name, "ppg"), "timestamp")
-}
-
-var instructionStems = func() (stems []string) {
-	for _, name := range instructions {
-		stems = append(stems, stem(name))
-	}
-	return stems
-}()
+// pushID may be misspelt like an instruction, but does no harm where it is ignored.
+var pushID = xmldoc.NewInstructions("push-id")
 
 // respell gives the instructions in and below n the names that the DTD has.
 func respell(n node) {
-	for i, a := range n.Attrs {
-		if slices.Contains(instructions, a.Name) {
-			continue
-		}
-		at := slices.Index(instructionStems, stem(a.Name))
-		if at < 0 {
-			continue
-		}
-		name := instructions[at]
-		if !slices.ContainsFunc(n.Attrs, func(a xmldoc.Attr) bool { return strings.EqualFold(a.Name, name) }) {
-			n.Note(xmldoc.KindNameCase, name+" is misspelt")
-			n.Attrs[i].Name = name
-		}
-	}
+	pushID.Respell(n)
+	instructions.Respell(n)
 	for _, c := range n.Children {
 		respell(c)
 	}
@@ -60,9 +33,9 @@ func enumText(n node, name string, names []string) string {
 	if value, ok := n.TryEnum(name, names...); ok {
 		return value
 	}
-	written := stem(n.Attr(name))
+	written := spelling.Stem(n.Attr(name))
 	for _, value := range names {
-		if stem(value) == written || synonyms[written] == value {
+		if spelling.Stem(value) == written || synonyms[written] == value {
 			n.Note(xmldoc.KindValue, name+" is misspelt")
 			return value
 		}

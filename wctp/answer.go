@@ -17,6 +17,10 @@ type Error struct {
 	Version     Version
 	VersionName string
 	Operation   string // as [Operation.Name] gives it, or ""
+
+	// Partial is as much of the operation as [Read] could make out, or nil. It
+	// tells who the sender claims to be, and must not be acted on.
+	Partial Operation
 }
 
 // Error returns the cause and the code.

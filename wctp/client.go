@@ -102,7 +102,7 @@ func readAnswer(resp *post.Answer, limit int64, request Operation) (*Document, e
 	if resp.Err != nil {
 		return nil, fmt.Errorf("wctp: reading the answer: %w", resp.Err)
 	}
-	answer, err := Read(resp.Body, ReadOptions{ContentType: resp.ContentType})
+	answer, err := Read(resp.Body, ReadOptions{ContentType: resp.ContentType, FromCarrier: true})
 	if err != nil {
 		return nil, &AnswerError{err}
 	}

@@ -44,8 +44,8 @@ type Operation interface {
 
 // A Deviation is a departure from the specification that [Read] forgave.
 type Deviation struct {
-	// Kind is one of a small fixed set, fit to be a metric label: charset,
-	// doctype, duplicate, element-order, empty-attribute, escaping, extension,
+	// Kind is one of a small fixed set, fit to be a metric label: character,
+	// charset, doctype, duplicate, element-order, empty-attribute, escaping, extension,
 	// form, html-entity, left-out, length, misplaced, missing, name-case,
 	// namespace, prolog, stray-text, timestamp, trailing-bytes, unknown-attribute,
 	// unknown-element, value or version.

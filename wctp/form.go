@@ -11,9 +11,10 @@ import (
 	"strings"
 )
 
-// What may stand around raw XML in a form: other fields, and its own field's name.
+// What may stand around raw XML in a form: other fields, and its own field's
+// name, which may be empty.
 var (
-	fieldsBefore = regexp.MustCompile(`^(?:[\w.\[\]-]+=[^&<\s]*&)*[\w.\[\]-]+=`)
+	fieldsBefore = regexp.MustCompile(`^(?:[\w.\[\]-]+=[^&<\s]*&)*[\w.\[\]-]*=`)
 	fieldsAfter  = regexp.MustCompile(`^\s*(?:&[\w.\[\]-]+=[^&<\s]*)+\s*$`)
 )
 

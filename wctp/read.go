@@ -25,13 +25,23 @@ const rootName = "wctp-Operation"
 type ReadOptions struct {
 	ContentType string // the HTTP header, for its charset
 	MaxDepth    int    // of nested elements; 32 if zero
+
+	// FromCarrier says that the body comes from a carrier, so a new message in it is
+	// a device's. A device cannot be asked to mend its message, so that is read as
+	// leniently as a reply is.
+	FromCarrier bool
 }
 
 // Read reads an HTTP body. The error is an [*Error], whose code is 300 for an
 // unknown operation, 301 for what is not XML, 302 for XML that is not WCTP, 303
 // for a request in a later version, or 405 for an unreadable delivery time.
+//
+// A payload keeps any control characters, though XML forbids them. Bytes outside the
+// charset refuse a sender's request; in a response, a reply or a status each
+// becomes U+FFFD.
 func Read(body []byte, opts ReadOptions) (*Document, error) {
-	r := reader{parsing: xmldoc.Options{Charset: charsetOf(opts.ContentType), MaxDepth: opts.MaxDepth, Namespace: hl7Namespace}}
+	parsing := xmldoc.Options{Charset: charsetOf(opts.ContentType), MaxDepth: opts.MaxDepth, Namespace: hl7Namespace}
+	r := reader{parsing: parsing, fromCarrier: opts.FromCarrier}
 	if err := r.read(body, opts.ContentType); err != nil {
 		return nil, r.refusal(err)
 	}
@@ -45,12 +55,13 @@ func Read(body []byte, opts ReadOptions) (*Document, error) {
 // A reader turns one tree into one document. Its methods follow xmldoc's rule:
 // they take nil elements, and leave their first error on the tree.
 type reader struct {
-	parsing xmldoc.Options
-	tree    *xmldoc.Document
-	doc     Document
-	name    string        // of the operation, once known
-	future  bool          // the version is later than those known here
-	damaged map[int]error // the messages of a batch that were not XML, by position
+	fromCarrier bool
+	parsing     xmldoc.Options
+	tree        *xmldoc.Document
+	doc         Document
+	name        string        // of the operation, once known
+	future      bool          // the version is later than those known here
+	damaged     map[int]error // the messages of a batch that were not XML, by position
 }
 
 // operations has the reader of each operation.
@@ -85,14 +96,17 @@ func (r *reader) read(body []byte, contentType string) error {
 		return err
 	}
 	r.tree, err = xmldoc.Parse(body, r.parsing)
-	if err != nil && r.salvage(body) {
-		err = nil
+	if err != nil {
+		err = r.salvage(body, err)
 	}
 	if inForm || isFormType(contentType) {
 		r.tree.Deviations.Add(kindForm, "the document is sent as a form")
 	}
 	e := r.envelope() // even of a broken document, for the sake of its refusal
 	switch root := r.tree.Root; {
+	case err != nil && e != nil:
+		r.doc.Operation = operations[e.Name](r, e)
+		return err
 	case err != nil:
 		return err
 	case !root.Is(rootName):
@@ -132,6 +146,7 @@ func (r *reader) operation(e *xmldoc.Element) error {
 		r.doc.Version = since
 	}
 	refuseMisplaced(r.tree.Root)
+	r.refuseIgnoredInstructions(e)
 	return r.tree.Finish()
 }
 
@@ -147,10 +162,11 @@ func (r *reader) refusal(err error) *Error {
 			refusal.Code = CodeInvalidDocument
 		case xmldoc.BadTime:
 			refusal.Code = CodeInvalidTime
-		case xmldoc.Malformed, xmldoc.TooBig:
+		case xmldoc.Malformed, xmldoc.Garbled, xmldoc.TooBig:
 		}
 	}
 	refusal.Version, refusal.VersionName, refusal.Operation = r.doc.Version, r.doc.VersionName, r.name
+	refusal.Partial = r.doc.Operation
 	return refusal
 }
 

@@ -30,6 +30,7 @@ func (r *reader) sendMsgMulti(e *xmldoc.Element) Operation {
 	header.Order("wctp-Originator", "wctp-MsgMultiControl", "wctp-Recipient")
 	control := expectedChild(header, "wctp-MsgMultiControl", "wctp-MessageControl")
 	expected(control, "messageID")
+	multiInstructions.Respell(control)
 	op := &SendMsgMulti{
 		Alert:             r.alert(e),
 		SubmitTimestamp:   verbatim(header, "submitTimestamp"),

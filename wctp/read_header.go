@@ -30,6 +30,7 @@ func readAddressee(header *xmldoc.Element) Recipient {
 
 // readControl reads any of the three control elements of a message (7.1.4).
 func readControl(e *xmldoc.Element) MessageControl {
+	instructions.Respell(e)
 	return MessageControl{
 		MessageID:           checkLength(e, "messageID", e.Attr("messageID")),
 		TransactionID:       checkLength(e, "transactionID", e.Attr("transactionID")),
@@ -60,20 +61,6 @@ func (r *reader) statusControl(header *xmldoc.Element) (control MessageControl) 
 		header.Note(xmldoc.KindValue, "what cannot be read of wctp-MessageControl is ignored")
 	}
 	return control
-}
-
-// readPriority takes an unknown priority as normal, since a page sent at the
-// wrong priority is better than one refused.
-func readPriority(e *xmldoc.Element) Priority {
-	switch value, ok := e.TryEnum("deliveryPriority", "HIGH", "NORMAL", "LOW"); {
-	case value == "HIGH":
-		return PriorityHigh
-	case value == "LOW":
-		return PriorityLow
-	case !ok:
-		e.Note(xmldoc.KindValue, "deliveryPriority is not known, and is taken as NORMAL")
-	}
-	return PriorityNormal
 }
 
 func readResponseHeader(operation *xmldoc.Element, control func(header *xmldoc.Element) MessageControl) ResponseHeader {

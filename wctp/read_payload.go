@@ -24,7 +24,7 @@ func (r *reader) payload(operation *xmldoc.Element, preformatted bool) Payload {
 		wrapper.Note(xmldoc.KindMissing, "wctp-Alphanumeric")
 		return Alphanumeric(pageText(wrapper, preformatted))
 	default:
-		e = wrapper.RequiredChild(payloadNames...)
+		e = payloadIn(wrapper)
 	}
 
 	var payload Payload
@@ -43,6 +43,15 @@ func (r *reader) payload(operation *xmldoc.Element, preformatted bool) Payload {
 	}
 	refuseStrays(wrapper)
 	return payload
+}
+
+// payloadIn returns the one element in a wctp-Payload. Some clients call their
+// text wctp-Message, which is the name of a poll's item.
+func payloadIn(wrapper *xmldoc.Element) *xmldoc.Element {
+	if len(wrapper.Children) == 1 && wrapper.Children[0].Is("wctp-Message") {
+		return childLike(wrapper, "wctp-Alphanumeric", "wctp-Message")
+	}
+	return wrapper.RequiredChild(payloadNames...)
 }
 
 // refuseStrays refuses text and unknown elements among the parts of a payload.

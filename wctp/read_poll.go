@@ -28,7 +28,12 @@ func (r *reader) pollForMessages(e *xmldoc.Element) Operation {
 	}
 	for _, received := range e.All("wctp-MessageReceived") {
 		ack := MessageReceived{SequenceNo: received.RequiredAttr("sequenceNo"), Result: Result{OK: true, Code: CodeOK}}
-		if result := received.Child("wctp-Success", "wctp-Failure"); result != nil {
+		result := received.Child("wctp-Success", "wctp-Failure", "wctp-Confirmation")
+		if result.Is("wctp-Confirmation") {
+			result.Note(xmldoc.KindMisplaced, "around an acknowledgement")
+			result = result.RequiredChild("wctp-Success", "wctp-Failure")
+		}
+		if result != nil {
 			ack.Result = readResult(result)
 		} else {
 			received.Note(xmldoc.KindMissing, "wctp-Success")

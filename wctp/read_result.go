@@ -73,11 +73,12 @@ func readCode(e *xmldoc.Element, name string) Code {
 }
 
 // remark returns the text of a result. It has no defined meaning and may quote
-// the request (2.4.3), so markup in it is dropped rather than refused.
+// the request (2.4.3), so markup in it is dropped rather than refused. It is
+// passed on, so it keeps no control character.
 func remark(e *xmldoc.Element) string {
 	if len(e.Children) > 0 {
 		e.Note(xmldoc.KindUnknownElement, "markup in the text")
 		e.Prune(func(*xmldoc.Element) bool { return true })
 	}
-	return strings.TrimSpace(e.Content())
+	return xmldoc.Holdable(strings.TrimSpace(e.Content()))
 }

@@ -1,70 +1,48 @@
 package wctp
 
 import (
-	"bytes"
-	"regexp"
 	"slices"
 
 	"github.com/pagebridge/pagebridge/internal/text/xmldoc"
 )
 
-// A batchKind is a response that brings several messages.
-type batchKind struct {
-	response, message string
-	pattern           *regexp.Regexp // of a message, with its start tag as a group
+// batches are the responses that bring several messages.
+var batches = []xmldoc.Batch{
+	{Name: "wctp-PollResponse", Item: "wctp-Message", Key: "sequenceNo"},
+	{Name: "wctp-ClientQueryResponse", Item: "wctp-ClientMessage"},
 }
 
-var batchKinds = []batchKind{
-	{"wctp-PollResponse", "wctp-Message", messagePattern("wctp-Message")},
-	{"wctp-ClientQueryResponse", "wctp-ClientMessage", messagePattern("wctp-ClientMessage")},
+// senderRequests are the operations whose sender hears of a refusal and can mend
+// the request. All others are answers, or relay what a device or a network said.
+var senderRequests = []string{
+	"wctp-SubmitRequest", "wctp-SubmitClientMessage", "wctp-SendMsgMulti", "wctp-LookupSubscriber", "wctp-DeviceLocation",
+	"wctp-ClientQuery", "wctp-PollForMessages", "wctp-ReturnToSvc", "wctp-VersionQuery", "wctp-IHEPCDSubmitRequestUpdate",
 }
 
-func messagePattern(name string) *regexp.Regexp {
-	return regexp.MustCompile(`(?s)(<` + name + `(?:\s[^<>]*)?>).*?</` + name + `\s*>`)
+// fromSender reports whether an operation is one of senderRequests, and not a device's message.
+func (r *reader) fromSender(operation *xmldoc.Element) bool {
+	return !r.fromCarrier && slices.ContainsFunc(senderRequests, operation.Is)
 }
 
-var declarationPattern = regexp.MustCompile(`<\?xml\s[^>]{0,100}>`)
-
-// salvage is for a batch that is not XML, most often because a carrier passed on
-// a device's control character. It parses the response again with the damaged
-// messages emptied, and reports whether that worked. Without it the carrier
-// would offer the same batch for ever.
-func (r *reader) salvage(body []byte) bool {
+// salvage makes what it can of a document that is not XML, and returns the error
+// that remains. To refuse an answer would have a page sent again and again, and
+// to refuse a batch for one of its messages would hold up the rest for ever.
+func (r *reader) salvage(body []byte, err error) error {
 	root := r.tree.Root
-	if root == nil || len(root.Children) == 0 {
-		return false
+	if root == nil || len(root.Children) == 0 || slices.ContainsFunc(root.Children, r.fromSender) {
+		return err
 	}
-	i := slices.IndexFunc(batchKinds, func(k batchKind) bool { return root.Children[0].Is(k.response) })
-	return i >= 0 && r.salvageBatch(body, batchKinds[i])
-}
-
-func (r *reader) salvageBatch(body []byte, kind batchKind) bool {
-	spans := kind.pattern.FindAllSubmatchIndex(body, -1)
-	if len(spans) == 0 || hidesMarkup(body[spans[0][0]:]) {
-		return false
+	if err = r.tree.Tolerate(err); err == nil {
+		return nil
 	}
-	declaration := declarationPattern.Find(body[:spans[0][0]])
-	damaged := map[int]error{}
-	var mended []byte
-	copied := 0
-	for i, span := range spans {
-		start, end, tagEnd := span[0], span[1], span[3]
-		if _, err := xmldoc.Parse(slices.Concat(declaration, body[start:end]), r.parsing); err != nil {
-			damaged[i] = err
-			mended = append(append(mended, body[copied:tagEnd]...), "</"+kind.message+">"...)
-			copied = end
+	for _, batch := range batches {
+		if !root.Children[0].Is(batch.Name) {
+			continue
+		}
+		if tree, damaged, ok := batch.Salvage(body, r.parsing); ok {
+			r.tree, r.damaged = tree, damaged
+			return nil
 		}
 	}
-	tree, err := xmldoc.Parse(append(mended, body[copied:]...), r.parsing)
-	if err != nil || len(tree.Root.Children) == 0 || len(tree.Root.Children[0].All(kind.message)) != len(spans) {
-		return false
-	}
-	r.tree, r.damaged = tree, damaged
-	return true
-}
-
-// hidesMarkup reports whether some of what looks like a tag may be text, so that
-// cutting at tags could turn a device's reply into a forged receipt.
-func hidesMarkup(data []byte) bool {
-	return bytes.Contains(data, []byte("<!")) || bytes.Contains(data, []byte("<?"))
+	return err
 }

@@ -134,19 +134,22 @@ func TestForgiven(t *testing.T) {
 		body, contentType, kinds string
 		text                     wctp.Alphanumeric
 	}{
-		"raw XML called a form":    {edited(t, "submit", pageText, "K+ 5%25"), "application/x-www-form-urlencoded", "form", "K+ 5%25"},
-		"encoded without a name":   {url.QueryEscape(plain), "", "form", pageText},
-		"encoded with %20 and +":   {"xml=" + url.PathEscape(plain), "", "form", pageText},
-		"raw among other fields":   {"v=1&xml=" + plain + "&go=Send", "", "form", pageText},
-		"encoded as a name":        {url.QueryEscape(plain) + "=", "", "form", pageText},
-		"uploaded":                 {upload("Send", plain), "multipart/form-data; boundary=b", "form", pageText},
-		"charset in the header":    {edited(t, "submit", pageText, "5 \xb5g"), `text/xml;;Charset="ISO-8859-1"`, "", "5 µg"},
-		"no wctp-Payload":          {edited(t, "submit", "<wctp-Payload>", "", "</wctp-Payload>", ""), "", "missing", pageText},
-		"no wctp-Alphanumeric":     {edited(t, "submit", "<wctp-Alphanumeric>", "", "</wctp-Alphanumeric>", ""), "", "missing", pageText},
-		"no messageID":             {edited(t, "submit", ` messageID="m-1"`, ""), "", "missing", pageText},
-		"no text, for a tone":      {edited(t, "submit", pageText, ""), "", "", ""},
-		"extension inside text":    {edited(t, "submit", pageText, "a <wctp-IHEPCDX>no</wctp-IHEPCDX>b"), "", "left-out", "a b"},
-		"harmless unknown element": {edited(t, "submit", "<wctp-Payload>", "<ward/><wctp-Payload>"), "", "unknown-element", pageText},
+		"raw XML called a form":     {edited(t, "submit", pageText, "K+ 5%25"), "application/x-www-form-urlencoded", "form", "K+ 5%25"},
+		"encoded without a name":    {url.QueryEscape(plain), "", "form", pageText},
+		"encoded with %20 and +":    {"xml=" + url.PathEscape(plain), "", "form", pageText},
+		"raw among other fields":    {"v=1&xml=" + plain + "&go=Send", "", "form", pageText},
+		"encoded as a name":         {url.QueryEscape(plain) + "=", "", "form", pageText},
+		"a field without a name":    {"=" + plain, "", "form", pageText},
+		"wctp-Message for the text": {edited(t, "submit", "wctp-Alphanumeric", "wctp-Message"), "", "misplaced", pageText},
+		"control characters":        {edited(t, "submit", pageText, "I\u0092m in 1\x04&#4;2"), "", "character", "I\u0092m in 1\x04\x042"},
+		"uploaded":                  {upload("Send", plain), "multipart/form-data; boundary=b", "form", pageText},
+		"charset in the header":     {edited(t, "submit", pageText, "5 \xb5g"), `text/xml;;Charset="ISO-8859-1"`, "", "5 µg"},
+		"no wctp-Payload":           {edited(t, "submit", "<wctp-Payload>", "", "</wctp-Payload>", ""), "", "missing", pageText},
+		"no wctp-Alphanumeric":      {edited(t, "submit", "<wctp-Alphanumeric>", "", "</wctp-Alphanumeric>", ""), "", "missing", pageText},
+		"no messageID":              {edited(t, "submit", ` messageID="m-1"`, ""), "", "missing", pageText},
+		"no text, for a tone":       {edited(t, "submit", pageText, ""), "", "", ""},
+		"extension inside text":     {edited(t, "submit", pageText, "a <wctp-IHEPCDX>no</wctp-IHEPCDX>b"), "", "left-out", "a b"},
+		"harmless unknown element":  {edited(t, "submit", "<wctp-Payload>", "<ward/><wctp-Payload>"), "", "unknown-element", pageText},
 	} {
 		t.Run(name, func(t *testing.T) {
 			doc, err := wctp.Read([]byte(tt.body), wctp.ReadOptions{ContentType: tt.contentType})
@@ -167,30 +170,31 @@ func TestRefused(t *testing.T) {
 		code  wctp.Code
 		cause string
 	}{
-		"cut short":          {sample(t, "refused-cut-short"), 301, "Content-Length that counts characters"},
-		"unreadable time":    {sample(t, "refused-time"), 405, "deliveryBefore"},
-		"two recipients":     {sample(t, "refused-two-recipients"), 302, "more than one wctp-Recipient"},
-		"markup in text":     {sample(t, "refused-markup"), 302, "holds markup"},
-		"later version":      {sample(t, "refused-version"), 303, "1.0 to 1.3"},
-		"impossible date":    {edited(t, "refused-time", "tomorrow", "2031-02-30T00:00:00"), 405, "2031-02-30"},
-		"empty":              {"", 301, "empty"},
-		"JSON":               {`{"to": 1}`, 301, "not XML"},
-		"another root":       {"<html/>", 302, "html"},
-		"no operation":       {"<wctp-Operation/>", 302, "no operation"},
-		"unknown operation":  {"<wctp-Operation><wctp-BindDomainAlias/></wctp-Operation>", 300, "wctp-BindDomainAlias"},
-		"two operations":     {edited(t, "submit", "</wctp-Operation>", "<wctp-ReturnToSvc/></wctp-Operation>"), 302, "both"},
-		"two form fields":    {"a=" + encoded + "&b=" + encoded, 301, "more than one field"},
-		"no recipient":       {edited(t, "submit", "5550101", " "), 302, "no recipientID"},
-		"stray recipient":    {edited(t, "submit", "<wctp-Payload>", `<wctp-Recipient recipientID="2"/><wctp-Payload>`), 302, "would be lost"},
-		"text beside text":   {edited(t, "submit", "<wctp-Payload>", "<wctp-Payload>NOT"), 302, "would be lost"},
-		"unknown choice":     {edited(t, "submit-mcr", "wctp-Choice>", "option>"), 302, "would be lost"},
-		"unclear boolean":    {edited(t, "submit", `"true"`, `"maybe"`), 302, "true or false"},
-		"bad base64":         {edited(t, "submit-binary", "AAEC", "AA!C"), 302, "base64"},
-		"no byte":            {edited(t, "submit-binary-standard", "&#x80;", "&#x100;"), 302, "above 255"},
-		"success that fails": {edited(t, "success-padded", "200 ", "403"), 302, "opposite"},
-		"success in doubt":   {edited(t, "success-padded", "200 ", "-1"), 302, "must be a number"},
-		"unlabelled Latin-1": {edited(t, "submit", pageText, "5 \xb5g"), 301, "not valid UTF-8"},
-		"too deep":           {strings.Repeat("<a>", 40), 301, "nested"},
+		"cut short":             {sample(t, "refused-cut-short"), 301, "Content-Length that counts characters"},
+		"unreadable time":       {sample(t, "refused-time"), 405, "deliveryBefore"},
+		"two recipients":        {sample(t, "refused-two-recipients"), 302, "more than one wctp-Recipient"},
+		"markup in text":        {sample(t, "refused-markup"), 302, "holds markup"},
+		"later version":         {sample(t, "refused-version"), 303, "1.0 to 1.3"},
+		"impossible date":       {edited(t, "refused-time", "tomorrow", "2031-02-30T00:00:00"), 405, "2031-02-30"},
+		"empty":                 {"", 301, "empty"},
+		"JSON":                  {`{"to": 1}`, 301, "not XML"},
+		"another root":          {"<html/>", 302, "html"},
+		"no operation":          {"<wctp-Operation/>", 302, "no operation"},
+		"unknown operation":     {"<wctp-Operation><wctp-BindDomainAlias/></wctp-Operation>", 300, "wctp-BindDomainAlias"},
+		"two operations":        {edited(t, "submit", "</wctp-Operation>", "<wctp-ReturnToSvc/></wctp-Operation>"), 302, "both"},
+		"two form fields":       {"a=" + encoded + "&b=" + encoded, 301, "more than one field"},
+		"no recipient":          {edited(t, "submit", "5550101", " "), 302, "no recipientID"},
+		"stray recipient":       {edited(t, "submit", "<wctp-Payload>", `<wctp-Recipient recipientID="2"/><wctp-Payload>`), 302, "would be lost"},
+		"text beside text":      {edited(t, "submit", "<wctp-Payload>", "<wctp-Payload>NOT"), 302, "would be lost"},
+		"unknown choice":        {edited(t, "submit-mcr", "wctp-Choice>", "option>"), 302, "would be lost"},
+		"unclear boolean":       {edited(t, "submit", `"true"`, `"maybe"`), 302, "true or false"},
+		"bad base64":            {edited(t, "submit-binary", "AAEC", "AA!C"), 302, "base64"},
+		"no byte":               {edited(t, "submit-binary-standard", "&#x80;", "&#x100;"), 302, "above 255"},
+		"success that fails":    {edited(t, "success-padded", "200 ", "403"), 302, "opposite"},
+		"success in doubt":      {edited(t, "success-padded", "200 ", "-1"), 302, "must be a number"},
+		"unlabelled Latin-1":    {edited(t, "submit", pageText, "5 \xb5g"), 301, "not valid UTF-8"},
+		"control in an address": {edited(t, "submit", "5550101", "555\x040101"), 301, "control character"},
+		"too deep":              {strings.Repeat("<a>", 40), 301, "nested"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			_, err := wctp.Read([]byte(tt.body), wctp.ReadOptions{})
@@ -215,6 +219,9 @@ func TestBrokenRequestIsAnsweredInItsOwnTerms(t *testing.T) {
 	if answer.Version != wctp.Version13 || answer.VersionName != "WCTP-DTD-V1R3" || answer.Operation.Name() != "wctp-SubmitClientResponse" {
 		t.Errorf("got %+v", answer)
 	}
+	if op, ok := e.Partial.(*wctp.SubmitClientMessage); !ok || op.Originator.SenderID == "" {
+		t.Errorf("got the partial operation %+v, want one with the sender", e.Partial)
+	}
 }
 
 func TestLaterVersionsCanNegotiate(t *testing.T) {
@@ -231,46 +238,5 @@ func TestOperationNewerThanItsLabel(t *testing.T) {
 	doc := read(t, edited(t, "multi", "v1r2", "v1r1"))
 	if doc.Version != wctp.Version12 || doc.VersionName != "wctp-dtd-v1r1" || kinds(doc) != "version" {
 		t.Errorf("got %+v", doc)
-	}
-}
-
-func TestOneBadMessageDoesNotLoseAPoll(t *testing.T) {
-	for name, tt := range map[string]struct {
-		body  string
-		code  wctp.Code
-		cause string
-	}{
-		"invalid":           {sample(t, "poll-response-bad-message"), 302, "QUEUED, DELIVERED, READ"},
-		"control reference": {sample(t, "poll-response-bad-xml"), 301, "character reference"},
-		"control byte":      {edited(t, "poll-response-bad-xml", "&#7;", "\a"), 301, "control character"},
-		"Latin-1 byte":      {edited(t, "poll-response-bad-xml", "&#7;", "\xe9"), 301, "UTF-8"},
-		"unescaped <":       {edited(t, "poll-response-bad-xml", "&#7;", "<b>"), 301, "end tag"},
-	} {
-		t.Run(name, func(t *testing.T) {
-			got := read(t, tt.body).Operation.(*wctp.PollResponse).Messages
-			if len(got) != 3 {
-				t.Fatalf("got %d messages", len(got))
-			}
-			refusal(t, got[1].Err, tt.code, tt.cause)
-			want := []wctp.PolledMessage{{SequenceNo: "1", Operation: delivered}, {SequenceNo: "2", Err: got[1].Err}, {SequenceNo: "3", Operation: reply}}
-			if d := diff(want, got); d != "" {
-				t.Error(d)
-			}
-		})
-	}
-}
-
-func TestTextInABrokenPollIsNotTakenForMessages(t *testing.T) {
-	forged := `<![CDATA[` + "\a" + `</wctp-Message><wctp-Message sequenceNo="9">]]>`
-	_, err := wctp.Read([]byte(edited(t, "poll-response-bad-xml", "&#7;", forged)), wctp.ReadOptions{})
-	refusal(t, err, 301, "control character")
-}
-
-func TestOneBadMessageDoesNotLoseAHistory(t *testing.T) {
-	history := &wctp.ClientQueryResponse{Messages: []wctp.ClientMessage{{Notification: "QUEUED"}, {Notification: "DELIVERED"}}}
-	body := strings.Replace(marshal(t, &wctp.Document{Operation: history}), "QUEUED", "LOST", 1)
-	got := read(t, body).Operation.(*wctp.ClientQueryResponse).Messages
-	if len(got) != 2 || got[0].Err == nil || got[1].Notification != wctp.NotificationDelivered {
-		t.Errorf("got %+v", got)
 	}
 }

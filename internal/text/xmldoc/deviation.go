@@ -16,6 +16,7 @@ func (d Deviation) String() string { return d.Kind + ": " + d.Detail }
 // The kinds of deviation. A protocol may add a few constants of its own.
 const (
 	KindCharset          = "charset"           // a missing or wrong label that did not change the text
+	KindCharacter        = "character"         // a character that XML forbids, or bytes outside the charset
 	KindProlog           = "prolog"            // something before the XML declaration
 	KindDoctype          = "doctype"           // a missing or odd DOCTYPE
 	KindVersion          = "version"           // a missing or odd protocol version

@@ -11,7 +11,11 @@
 //   - Whatever has one clear meaning is read, and noted as a [Deviation].
 //   - Whatever could mean two things is refused with an [*Error]: bytes that do
 //     not fit their charset, an attribute with two values, a second root.
-//     Nothing is replaced or guessed.
+//     Nothing is guessed.
+//   - Text keeps the control characters that XML forbids, so it may not be fit
+//     to write again; see [CanHold].
+//   - Nothing that cannot be read is dropped, which could join two numbers. Where
+//     a document is read in spite of it, U+FFFD stands in its place.
 //   - No entity is expanded and nothing is fetched.
 //   - Errors and deviations give names and line numbers. They never quote text
 //     or attribute values, which may be a page or a password. The one exception
@@ -19,7 +23,10 @@
 //   - Time and memory are linear in the input.
 package xmldoc
 
-import "fmt"
+import (
+	"errors"
+	"fmt"
+)
 
 // Document is a parsed document and what has been learnt while reading it.
 type Document struct {
@@ -30,6 +37,7 @@ type Document struct {
 
 	namespace string // as in Options
 	err       error
+	garbled   error // the first thing that U+FFFD had to stand in for
 }
 
 // Doctype is a document type declaration.
@@ -67,7 +75,8 @@ type Class uint8
 
 // The classes of failure.
 const (
-	Malformed Class = iota // not XML, or not in its charset
+	Malformed Class = iota // not XML
+	Garbled                // XML, but with bytes outside its charset or a control character in an attribute
 	TooBig                 // too deep, or too many elements or attributes
 	Invalid                // XML, but not what the protocol can read
 	BadTime                // a timestamp that cannot be read
@@ -93,6 +102,24 @@ func (d *Document) Failf(format string, args ...any) {
 func (d *Document) fail(class Class, format string, args ...any) {
 	if d.err == nil {
 		d.err = errorf(class, format, args...)
+	}
+}
+
+// Tolerate forgives the error of [Parse] if that is [Garbled], and returns any
+// other. It is for a document that its sender only relays or cannot be asked to
+// mend, such as a pager's reply or a carrier's answer.
+func (d *Document) Tolerate(err error) error {
+	if e, ok := errors.AsType[*Error](err); ok && e.Class == Garbled {
+		d.Deviations.Add(KindCharacter, e.Cause)
+		return nil
+	}
+	return err
+}
+
+// garble records why something in the tree is not as it was sent.
+func (d *Document) garble(cause error) {
+	if d.garbled == nil {
+		d.garbled = &Error{Class: Garbled, Cause: cause.Error()}
 	}
 }
 

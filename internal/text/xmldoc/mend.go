@@ -99,19 +99,21 @@ func (m mender) reference(data []byte) (size int, replacement string, err error)
 // some writers do spell one as a pair.
 func (m mender) character(data []byte) (size int, replacement string, err error) {
 	r, size := codePoint(data)
-	if isXMLChar(r) {
-		if data[2] == 'X' {
-			m.devs.Add(KindEscaping, "a character reference with a capital X")
-			replacement = string(appendReference(nil, r))
+	if r < 0 || r > utf8.MaxRune {
+		return 0, "", errorf(Malformed, "a character reference names no character")
+	}
+	if utf16.IsSurrogate(r) {
+		low, lowSize := codePoint(data[size:])
+		if pair := utf16.DecodeRune(r, low); pair != utf8.RuneError {
+			m.devs.Add(KindEscaping, "a surrogate pair of character references")
+			return size + lowSize, string(appendReference(nil, pair)), nil
 		}
-		return size, replacement, nil
 	}
-	low, lowSize := codePoint(data[size:])
-	if pair := utf16.DecodeRune(r, low); pair != utf8.RuneError {
-		m.devs.Add(KindEscaping, "a surrogate pair of character references")
-		return size + lowSize, string(appendReference(nil, pair)), nil
+	if data[2] == 'X' {
+		m.devs.Add(KindEscaping, "a character reference with a capital X")
+		replacement = string(appendReference(nil, r))
 	}
-	return 0, "", errorf(Malformed, "a character reference names no character that XML allows")
+	return size, replacement, nil
 }
 
 // codePoint reads the numeric reference that starts data, or returns -1.

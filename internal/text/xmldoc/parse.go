@@ -2,6 +2,7 @@ package xmldoc
 
 import (
 	"bytes"
+	"cmp"
 	"strings"
 )
 
@@ -25,53 +26,62 @@ type Options struct {
 
 // Parse reads a document. The error is an [*Error]. The document is never nil:
 // after a failure it holds what was read until then, possibly with a nil Root,
-// so that the refusal can be sent in the version of the request.
+// so that the refusal can be sent in the terms of the request. After a [Garbled]
+// error it is whole.
 func Parse(data []byte, opts Options) (*Document, error) {
 	doc := &Document{namespace: opts.Namespace}
 	text, p, err := doc.decode(data, opts.Charset)
-	doc.Doctype, doc.Instructions = p.doctype, p.instructions
-	if p.late {
-		doc.Deviations.Add(KindProlog, "the XML declaration is not first")
-	}
 	if err == nil {
 		err = doc.build(text, p, opts.MaxDepth)
-	} else if text != nil {
-		// The markup is ASCII in any charset, so the start can still be read.
-		_ = doc.build(text, p, opts.MaxDepth)
 	}
-	return doc, err
+	if err != nil && doc.garbled != nil {
+		// Misread bytes may be the very reason why the markup makes no sense.
+		return doc, errorf(Malformed, "%v", doc.garbled)
+	}
+	return doc, cmp.Or(err, doc.garbled)
 }
 
-// decode converts data to UTF-8 and reads its prolog. If only the charset is at
-// fault it returns the bytes as they are, with the error.
+// decode converts data to UTF-8 and reads its prolog.
 func (d *Document) decode(data []byte, transport string) ([]byte, prolog, error) {
-	text, settled, err := decodeMarked(data)
+	text, settled, charsetErr := decodeMarked(data)
 	if form, wide := sniffWide(data); wide && !settled {
 		if !isWideLabel(cleanLabel(transport)) {
 			d.Deviations.Add(KindCharset, form.label, "without a byte-order mark")
 		}
-		text, err = form.decode(data)
+		text, charsetErr = form.decode(data)
 		settled = true
 	}
 	if !settled {
-		text = data
+		p, err := d.readProlog(data)
+		if err != nil {
+			return nil, p, err
+		}
+		text, charsetErr = decodeNarrow(data, p.charset, transport, &d.Deviations)
+		switch {
+		case charsetErr == nil && bytes.Equal(text, data):
+			return text, p, nil
+		case charsetErr != nil && (isShifting(cleanLabel(p.charset)) || isShifting(cleanLabel(transport))):
+			return nil, p, charsetErr // not even its ASCII means what it seems to
+		case charsetErr != nil:
+			text = data
+		}
 	}
-	p, prologErr := readProlog(text)
-	switch {
-	case err != nil:
-		return text, p, err
-	case prologErr != nil:
-		return nil, p, prologErr
-	case settled:
-		return text, p, nil
+	if charsetErr != nil {
+		d.garble(charsetErr)
+		text = bytes.Map(func(r rune) rune { return r }, text) // each byte that is not UTF-8 becomes U+FFFD
 	}
-	if text, err = decodeNarrow(data, p.charset, transport, &d.Deviations); err != nil {
-		return data, p, err
-	}
-	if !bytes.Equal(text, data) {
-		p, err = readProlog(text)
-	}
+	p, err := d.readProlog(text)
 	return text, p, err
+}
+
+// readProlog reads the prolog of text, and notes on d what it holds.
+func (d *Document) readProlog(text []byte) (prolog, error) {
+	p, err := readProlog(text)
+	d.Doctype, d.Instructions = p.doctype, p.instructions
+	if p.late {
+		d.Deviations.Add(KindProlog, "the XML declaration is not first")
+	}
+	return p, err
 }
 
 func (d *Document) build(text []byte, p prolog, maxDepth int) error {

@@ -39,6 +39,8 @@ var readable = map[string]struct{ data, charset, text, kinds string }{
 	"bare less-than":       {data: "<a>BP <90</a>", text: "BP <90", kinds: "escaping"},
 	"surrogate references": {data: "<a>&#xD83D;&#xDE00;</a>", text: "😀", kinds: "escaping"},
 	"NUL at the end":       {data: "<a>x</a>\r\n\x00", text: "x", kinds: "trailing-bytes"},
+	"control characters":   {data: "<a>1\x042&#7;3<![CDATA[\x00]]></a>", text: "1\x042\a3\x00", kinds: "character"},
+	"no characters":        {data: "<a>1&#xD83D;2\uffff3</a>", text: "1\ufffd2\ufffd3", kinds: "character"},
 	"namespace":            {data: `<n:a xmlns:n="u">x</n:a>`, text: "x", kinds: "namespace"},
 	"end tag case":         {data: "<a>x</A>", text: "x", kinds: "name-case"},
 	"same attribute twice": {data: `<a b="1" B="1"/>`, kinds: "duplicate"},
@@ -69,15 +71,13 @@ func TestRefused(t *testing.T) {
 		{data: "<!-- -->\n<a>\n<SECRET></a>", cause: "line 3: an end tag"},
 		{data: `<a b="SECRET" b="2"/>`, cause: "twice"},
 		{data: `<a b=SECRET/>`, cause: `name="value"`},
-		{data: "<a>SECRET\x01</a>", cause: "control character"},
-		{data: "<a>&#xD83D;</a>", cause: "no character"},
+		{data: `<a b=”SECRET”/>`, cause: "curly quote"},
+		{data: "<a>&#x110000;</a>", cause: "no character"},
 		{data: "<a>&SECRET;</a>", cause: "neither XML nor HTML"},
 		{data: "<a>5 &micro g</a>", cause: "semicolon"},
 		{data: `<!DOCTYPE a [<!ENTITY micro "SECRET">]><a>&micro;</a>`, cause: "not expanded"},
-		{data: "<a>5 \xb5g</a>", cause: "byte 5 is not valid UTF-8"},
-		{data: latin1 + "<a>µ</a>", cause: "look like UTF-8"},
-		{data: latin1 + "<a>\xb5</a>", charset: "koi8-r", cause: "which is right"},
-		{data: "<a>\xb5</a>", charset: "martian", cause: "not supported"},
+		{data: "<a>5 \xb5g</b>", cause: "byte 5 is not valid UTF-8"},
+		{data: "<a>5 +ALU-g</a>", charset: "utf-7", cause: "not supported"},
 		{data: "\xff\xfe<\x00\x3d\xd8>\x00", cause: "utf-16le"},
 		{data: strings.Repeat("<a>", 33), cause: "nested", class: xmldoc.TooBig},
 		{data: "<a" + strings.Repeat(` b=""`, 65) + "/>", cause: "too many attributes", class: xmldoc.TooBig},
@@ -87,6 +87,24 @@ func TestRefused(t *testing.T) {
 		e, ok := errors.AsType[*xmldoc.Error](err)
 		if !ok || e.Class != tt.class || !strings.Contains(e.Cause, tt.cause) || strings.Contains(e.Cause, "SECRET") {
 			t.Errorf("%.60q: got %v, want %q", tt.data, err, tt.cause)
+		}
+	}
+}
+
+func TestGarbledIsRefusedUnlessTolerated(t *testing.T) {
+	for _, tt := range []struct{ data, charset, cause, text string }{
+		{data: "<a>1\xb5\xb52 é</a>", cause: "byte 4 is not valid UTF-8", text: "1\ufffd\ufffd2 é"},
+		{data: latin1 + "<a>µ</a>", cause: "look like UTF-8", text: "µ"},
+		{data: latin1 + "<a>\xb5</a>", charset: "koi8-r", cause: "which is right", text: "\ufffd"},
+		{data: "<a>\xb5</a>", charset: "martian", cause: "not supported", text: "\ufffd"},
+		{data: "\xff\xfe<\x00a\x00>\x00\x3d\xd8<\x00/\x00a\x00>\x00", cause: "utf-16le", text: "\ufffd"},
+		{data: "<a b='1&#4;2'/>", cause: "control character", text: "1\ufffd2"},
+	} {
+		doc, err := xmldoc.Parse([]byte(tt.data), xmldoc.Options{Charset: tt.charset})
+		if err == nil || !strings.Contains(err.Error(), tt.cause) {
+			t.Errorf("%q: got %v, want %q", tt.data, err, tt.cause)
+		} else if err = doc.Tolerate(err); err != nil || doc.Root.Text+doc.Root.Attr("b") != tt.text || kinds(doc) != "character" {
+			t.Errorf("%q: got %+v with %v and %v, want %q", tt.data, doc.Root, doc.Deviations, err, tt.text)
 		}
 	}
 }
@@ -125,7 +143,7 @@ func FuzzParse(f *testing.F) {
 		for _, c := range doc.Root.Children {
 			text += c.Tail
 		}
-		if !xmldoc.CanHold(text) {
+		if !utf8.ValidString(text) || len(doc.Deviations) == 0 && !xmldoc.CanHold(text) {
 			t.Fatalf("got the text %q", text)
 		}
 		// encoding/xml knows neither prologs nor surrogate pairs as well.

@@ -10,6 +10,7 @@ import (
 // (XML 1.0, 2.4 to 2.7 and 3.1). It stands in for encoding/xml, which allocates
 // several times for each token; FuzzScanner holds the two to the same result.
 type scanner struct {
+	doc  *Document
 	src  string
 	at   int
 	line int // of the start of src, from 0
@@ -77,8 +78,9 @@ func isNameRest(r rune) bool {
 }
 
 const (
-	badTag  = "a tag has no valid name (in text, write < as &lt;)"
-	badAttr = `an attribute is not written as name="value" (in text, write < as &lt;)`
+	badTag     = "a tag has no valid name (in text, write < as &lt;)"
+	badAttr    = `an attribute is not written as name="value" (in text, write < as &lt;)`
+	curlyQuote = `a tag has a curly quote where XML needs a straight one, as in name="value"`
 )
 
 // attribute reads name="value".
@@ -95,14 +97,27 @@ func (s *scanner) attribute() (qname, string, error) {
 	}
 	quote := s.src[s.at-1 : s.at]
 	raw, _, _ := strings.Cut(s.src[s.at:], quote)
-	if strings.Contains(raw, "<") {
+	if inTag, _, runsOn := strings.Cut(raw, "<"); runsOn && strings.ContainsAny(inTag, curlyQuotes) {
+		return name, "", s.errorf(Malformed, curlyQuote)
+	} else if runsOn {
 		return name, "", s.errorf(Malformed, "an attribute value holds a < or lacks its closing quote")
 	}
 	if _, err := s.through(quote); err != nil {
 		return name, "", err
 	}
 	value, err := s.decode(raw, true)
+	if !CanHold(value) {
+		// Unlike text, an id or an address is repeated as it is, so it must be fit to write.
+		s.garbleAttribute()
+		value = Holdable(value)
+	}
 	return name, value, err
+}
+
+func (s *scanner) garbleAttribute() {
+	if s.doc.garbled == nil { // finding the line takes a pass over the document
+		s.doc.garble(s.errorf(Garbled, "an attribute holds a control character that XML does not allow"))
+	}
 }
 
 // text reads up to the next tag.
@@ -150,7 +165,7 @@ var (
 // decode returns what raw character data stands for (XML 1.0, 2.11 and 4.1).
 func (s *scanner) decode(raw string, references bool) (string, error) {
 	if !CanHold(raw) {
-		return "", s.errorf(Malformed, "there is a control character that XML does not allow")
+		raw = strings.Map(s.admit, raw)
 	}
 	if strings.Contains(raw, "\r") {
 		raw = lineEnds.Replace(raw)
@@ -165,8 +180,8 @@ func (s *scanner) decode(raw string, references bool) (string, error) {
 			return text.String(), nil
 		}
 		reference := raw[len(plain) : len(plain)+strings.Index(rest, ";")+2]
-		if r, _ := codePoint([]byte(reference)); isXMLChar(r) {
-			text.WriteRune(r)
+		if r, _ := codePoint([]byte(reference)); r >= 0 && r <= utf8.MaxRune {
+			text.WriteRune(s.admit(r))
 		} else if c := predefined.Replace(reference); len(c) == 1 && len(reference) > 1 {
 			text.WriteString(c)
 		} else {
@@ -176,10 +191,29 @@ func (s *scanner) decode(raw string, references bool) (string, error) {
 	}
 }
 
+// admit returns what stands for r in the tree. Of what XML forbids, a control
+// character is kept, and a code point that is no character becomes U+FFFD.
+func (s *scanner) admit(r rune) rune {
+	if isXMLChar(r) {
+		return r
+	}
+	s.doc.Deviations.Add(KindCharacter, "a character that XML does not allow")
+	if r < ' ' {
+		return r
+	}
+	return utf8.RuneError
+}
+
+// curlyQuotes are what a word processor or a blog makes of straight ones.
+const curlyQuotes = "“”„‘’‚″′«»"
+
 // unexpected is the error for what comes next, or for nothing coming.
 func (s *scanner) unexpected(cause string) error {
 	if s.done() {
 		return errCutShort()
+	}
+	if next, _ := utf8.DecodeRuneInString(s.src[s.at:]); strings.ContainsRune(curlyQuotes, next) {
+		cause = curlyQuote
 	}
 	return s.errorf(Malformed, cause)
 }

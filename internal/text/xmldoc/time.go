@@ -36,8 +36,19 @@ func ParseTime(s string) (time.Time, error) {
 	if m[8] == "-" {
 		zoneHour, zoneMinute = -zoneHour, -zoneMinute
 	}
-	return time.Date(year, month, day, hour-zoneHour, minute-zoneMinute, second, nano, time.UTC), nil
+	t := time.Date(year, month, day, hour-zoneHour, minute-zoneMinute, second, nano, time.UTC)
+	if t.After(endOfTime) {
+		return endOfTime, nil
+	}
+	if t.Year() < 1 {
+		return time.Time{}, errorf(BadTime, "in UTC it is before the year 1")
+	}
+	return t, nil
 }
+
+// endOfTime is the last second that four digits of a year can spell. Senders write
+// "never" as the end of its day, which may fall in the year 10000.
+var endOfTime = time.Date(9999, time.December, 31, 23, 59, 59, 0, time.UTC)
 
 // isEpoch reports whether s is only digits, and so may as well be a count of
 // seconds or milliseconds as a date.

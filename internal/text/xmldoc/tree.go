@@ -18,7 +18,6 @@ const (
 // a stored message does not keep its whole request in memory.
 type builder struct {
 	scanner
-	doc      *Document
 	maxDepth int
 	budget   int
 	open     []*Element
@@ -30,7 +29,7 @@ type builder struct {
 
 func buildTree(doc *Document, src string, line, maxDepth int) error {
 	b := builder{
-		scanner: scanner{src: src, line: line}, doc: doc, maxDepth: maxDepth, budget: freeNodes + len(src)/bytesPerNode,
+		scanner: scanner{doc: doc, src: src, line: line}, maxDepth: maxDepth, budget: freeNodes + len(src)/bytesPerNode,
 		open:          make([]*Element, 0, 8),
 		spareElements: make([]Element, min(slab, strings.Count(src, "<")-strings.Count(src, "</"))),
 		spareAttrs:    make([]Attr, 0, min(slab, strings.Count(src, "="))),

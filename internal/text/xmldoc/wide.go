@@ -84,8 +84,10 @@ func (f wideForm) unit(data []byte) rune {
 	return rune(f.order.Uint32(data))
 }
 
-func (f wideForm) decode(data []byte) ([]byte, error) {
-	text := make([]byte, 0, len(data)/f.size)
+// decode converts data to UTF-8. With an error it returns what could be read,
+// with U+FFFD for the rest.
+func (f wideForm) decode(data []byte) (text []byte, err error) {
+	text = make([]byte, 0, len(data)/f.size)
 	for len(data) >= f.size {
 		r := f.unit(data)
 		data = data[f.size:]
@@ -94,13 +96,13 @@ func (f wideForm) decode(data []byte) ([]byte, error) {
 				r, data = pair, data[2:]
 			}
 		}
-		if !utf8.ValidRune(r) {
-			return nil, errorf(Malformed, "there are bytes that are not valid in the charset %q", f.label)
+		if !utf8.ValidRune(r) && err == nil {
+			err = errorf(Malformed, "there are bytes that are not valid in the charset %q", f.label)
 		}
 		text = utf8.AppendRune(text, r)
 	}
 	if len(bytes.Trim(data, padding+"\r\n")) > 0 {
-		return nil, errorf(Malformed, "the text, in %s, is %s", f.label, cutShort)
+		err = errorf(Malformed, "the text, in %s, is %s", f.label, cutShort)
 	}
-	return text, nil
+	return text, err
 }

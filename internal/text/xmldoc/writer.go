@@ -2,6 +2,7 @@ package xmldoc
 
 import (
 	"strconv"
+	"strings"
 	"unicode/utf8"
 )
 
@@ -128,6 +129,16 @@ func CanHold(s string) bool {
 		}
 	}
 	return utf8.ValidString(s)
+}
+
+// Holdable returns s with U+FFFD for whatever XML cannot carry.
+func Holdable(s string) string {
+	return strings.Map(func(r rune) rune {
+		if !isXMLChar(r) {
+			return utf8.RuneError
+		}
+		return r
+	}, s)
 }
 
 // isXMLChar is the production Char of XML 1.0, 2.2.
