@@ -30,6 +30,9 @@ func (s *splitter) last(from int) (delimiter, error) {
 	if bytes.Contains(rest, s.closingDash()) {
 		return d, errors.New("the closing boundary is in the middle of the text, so it is not clear where the content ends")
 	}
+	if s.misspeltClosing(rest, lastLine) {
+		return d, evident.err()
+	}
 	s.Forgive(KindBoundary, "the closing boundary is missing")
 	s.unclosed = true
 	return d, nil
@@ -44,8 +47,13 @@ func (s *splitter) malformedClosing(rest []byte, lastLine int) int {
 	line := bytes.TrimLeft(rest[lastLine:], space)
 	name := bytes.Trim(s.dash, dashes)
 	dashed := bytes.HasPrefix(line, []byte("--")) || bytes.HasSuffix(line, []byte("--"))
-	if dashed && len(name) > 0 && bytes.EqualFold(bytes.Trim(line, dashes), name) || bytes.HasPrefix(line, s.closingDash()) {
+	if dashed && len(name) > 0 && bytes.EqualFold(bytes.Trim(line, dashes), name) || bytes.HasPrefix(line, s.closingDash()) || s.likeness(line) >= evident {
 		return lastLine
+	}
+	for _, dash := range [...]string{"–", "—"} {
+		if text, ok := bytes.CutSuffix(rest, []byte(dash+string(name)+dash)); ok {
+			return len(text)
+		}
 	}
 	if at := bytes.LastIndex(rest, s.dash); at >= 0 && len(bytes.TrimLeft(rest[at+len(s.dash):], "-")) == 0 {
 		return at

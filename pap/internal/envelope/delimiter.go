@@ -103,8 +103,10 @@ func (s *splitter) next(from int) (delimiter, bool) {
 	}
 }
 
-func (s *splitter) headersAt(at int) bool {
+func (s *splitter) headersAt(at int) bool { return startsWithHeader(s.body[at:]) }
+
+func startsWithHeader(text []byte) bool {
 	const prefix = "content-"
-	rest := bytes.TrimLeft(s.body[at:], space)
+	rest := bytes.TrimLeft(text, space)
 	return len(rest) > len(prefix) && bytes.EqualFold(rest[:len(prefix)], []byte(prefix))
 }

@@ -2,6 +2,7 @@ package envelope
 
 import (
 	"bytes"
+	"slices"
 	"strings"
 	"testing"
 
@@ -49,6 +50,16 @@ var kept = []struct{ name, body, content string }{
 	{"a closing boundary with more dashes, in capitals", text + "a\r\n----B---\r\n", "a"},
 	{"a last line that is no boundary", text + "a\r\n- b", "a\r\n- b"},
 	{"a nested boundary that ends like this one", text + "----b\r\nContent-ID: a" + tail, "----b\r\nContent-ID: a"},
+	{"a closing boundary with en dashes", text + "a\r\n–b–\r\n", "a"},
+	{"a closing boundary with em dashes, on the text's line", text + "a—b—", "a"},
+	{"a closing boundary with the dashes of Windows-1252", text + "a\r\n\x96b\x96", "a"},
+	{"a closing boundary whose dashes were lost in ASCII", text + "a\r\n?b?", "a"},
+	{"a closing boundary with single hyphens", text + "a\r\n-b-", "a"},
+	{"a closing boundary in quotes", text + "a\r\n\"--b--\"", "a"},
+	{"a list with typographic dashes", text + "– a\r\n– b" + tail, "– a\r\n– b"},
+	{"a nested multipart's end, and none of its own", text + "--in\r\n\r\na\r\n--in--", "--in\r\n\r\na\r\n--in--"},
+	{"text that starts like a header's name", head + "Content-Type: text/plain\r\nContent-free test page" + tail, "Content-free test page"},
+	{"text about content", head + "Content type: unknown liquid" + tail, "Content type: unknown liquid"},
 	{"no text", text + tail, ""},
 	{"doubled line ends", lineEnds(head+"Content-Type: text/plain\r\nContent-Transfer-Encoding: base64\r\n\r\nYQ=="+tail, crlf+crlf), "a"},
 	{"a blank line before the content type", head + "X-Wap-Application-Id: 2\r\n\r\nContent-Type: text/plain\r\n\r\na" + tail, "a"},
@@ -89,6 +100,14 @@ var refused = []struct{ body, cause string }{
 	{head + "Content-Transfer-Encoding: uuencode\r\n\r\nsecret" + tail, `"uuencode" is not supported`},
 	{head + "Content-Transfer-Encoding: base64\r\n\r\nQUJDR" + tail, "middle of a byte"},
 	{head + "Content-Transfer-Encoding: quoted-printable\r\n\r\nK=secret" + tail, "hexadecimal"},
+	{strings.ReplaceAll(text+"secret"+tail, "--", "–"), "en dash"},
+	{"–" + text[2:] + "secret" + tail, "en dash"},
+	{strings.Replace(text, "\n--b", "\n—b", 1) + "secret" + tail, "en dash"},
+	{text + "secret\r\n–b–\r\nepilogue", "en dash"},
+	{text + "secret\r\n-b\r\nContent-Type: application/xml\r\n\r\n<RDF/>" + tail, "damaged boundary"},
+	{text + "secret\r\n-b", "damaged boundary"},
+	{text + "secret\r\n--other--\r\n", "damaged boundary"},
+	{head + "Content-Type: text/plain\r\n\"X-Ward: 4\r\n\r\nsecret" + tail, "not a header"},
 	{inUTF16(binary + "secret" + tail), "binary"},
 }
 
@@ -98,6 +117,39 @@ func TestDoubtIsRefused(t *testing.T) {
 		if err == nil || !strings.Contains(err.Error(), tt.cause) || strings.Contains(err.Error(), "secret") {
 			t.Errorf("%q: got %v, want %q", tt.body, err, tt.cause)
 		}
+	}
+}
+
+func TestDamagedHeadersAreMended(t *testing.T) {
+	const right = "Content-Type: text/html\r\nContent-Transfer-Encoding: base64\r\nX-Wap-Application-Id: 2"
+	for _, slip := range [][2]string{
+		{"Content-Type", `"Content-Type`}, {"Content-Type", "\ufeffContent-Type"}, {"Content-Type", "\u00a0Content-Type"},
+		{"Content-Type: text/html", `“Content-Type: text/html”`}, {"Content-Type: text/html", `"Content-Type": "text/html",`},
+		{"Content-Type: text/html", `+ "Content-Type: text/html\r\n"`}, {"Content-Type", "'Content-Type"},
+		{"Type:", "Type"}, {"Type: ", "Type="}, {"Type:", "Type;"}, {"-Type", "–Type"}, {"-Type", " Type"}, {"-Type", "_Type"},
+		{"-Type", "Type"}, {"-Type", "-Typ"}, {"Content-Type", "Conent-Type"}, {"Encoding", "Encodng"},
+		{"Content-Transfer-Encoding:", "Content Transfer Encoding"}, {"X-Wap", `"X-Wap`}, {"Id:", "Id"},
+	} {
+		var kinds []string
+		parts, err := Split([]byte(head+strings.Replace(right, slip[0], slip[1], 1)+"\r\n\r\nYQ=="+tail), Options{
+			ContentType: "multipart/related; boundary=b", MaxParts: 2, MaxHeaderBytes: 1 << 10,
+			Forgive: func(kind, _ string) { kinds = append(kinds, kind) },
+		})
+		if err != nil || parts[1].ContentType != "text/html" || string(parts[1].Body) != "a" ||
+			!slices.Equal(parts[1].Fields, []Field{{"X-Wap-Application-Id", "2"}}) || !slices.Equal(kinds, []string{KindPartHeaders}) {
+			t.Errorf("%q: got %+v with %q, %v", slip[1], parts, kinds, err)
+		}
+	}
+}
+
+func TestALongBoundaryIsKnownInSpiteOfSlips(t *testing.T) {
+	const boundary = "part7f3a91c2"
+	start := strings.ReplaceAll(text, "--b", "--"+boundary) + "a\r\n"
+	if parts, err := split(start+boundary, "multipart/related; boundary="+boundary); err != nil || string(parts[1].Body) != "a" {
+		t.Errorf("without its dashes: got %+v, %v", parts, err)
+	}
+	if _, err := split(start+"--part7f3a9c2", "multipart/related; boundary="+boundary); err == nil || !strings.Contains(err.Error(), "damaged boundary") {
+		t.Errorf("without one character: got %v", err)
 	}
 }
 

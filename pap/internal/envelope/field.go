@@ -7,16 +7,20 @@ import (
 	"strings"
 )
 
-// parseField reads "Name: value", and reports whether it is a known header.
-// The field is zero if line has another form.
-func parseField(line []byte) (f Field, known bool) {
-	name, _, ok := bytes.Cut(line, []byte(":"))
-	if !ok || !isToken(bytes.Trim(name, " \t")) {
-		return Field{}, false
+// parseField reads "Name: value", and reports whether it had to mend a known
+// header. The field is zero if line has another form.
+func parseField(line []byte) (f Field, mended bool) {
+	if name, value, ok := bytes.Cut(line, []byte(":")); ok && isToken(bytes.Trim(name, " \t")) {
+		f = Field{Name: string(bytes.Trim(name, " \t")), Value: string(bytes.Trim(value, " \t"))}
 	}
-	text := string(line)
-	f = Field{Name: strings.Trim(text[:len(name)], " \t"), Value: strings.Trim(text[len(name)+1:], " \t")}
-	return f, f.known()
+	if strings.EqualFold(f.Name, "Content-Type") || aboutTransfer(f.Name) {
+		return f, false
+	}
+	// Even a known prefix may begin a misspelt name, as in Content-Typ.
+	if meant, ok := mendField(line); ok && !strings.EqualFold(meant.Name, f.Name) {
+		return meant, true
+	}
+	return f, false
 }
 
 // known reports whether f is a header of MIME, HTTP or WAP push with which no

@@ -45,6 +45,7 @@ func (s *splitter) readHeader(raw []byte) (header, []byte, error) {
 		sure--
 	}
 	doubtful := lines[sure:]
+	cramped := s.cramped
 	if bodyAt < 0 || len(doubtful) > 0 && (s.cramped || blank(raw[bodyAt:])) {
 		s.Forgive(KindPartHeaders, "no blank line follows a part's headers")
 		s.cramped = true
@@ -52,7 +53,7 @@ func (s *splitter) readHeader(raw []byte) (header, []byte, error) {
 		if sure > 0 {
 			bodyAt = lines[sure-1].end
 		}
-		if s.describedLater(raw[bodyAt:]) {
+		if s.describedLater(raw[bodyAt:]) || !cramped && strayField.Match(raw[bodyAt:]) {
 			return h, nil, errors.New("a line among its headers is not a header")
 		}
 	}
@@ -159,7 +160,11 @@ func (s *splitter) scanHeader(raw []byte, spaced bool, lines []headerLine) (_ []
 			continue
 		}
 		l := headerLine{end: at}
-		l.Field, l.sure = parseField(line)
+		var mended bool
+		if l.Field, mended = parseField(line); mended {
+			s.Forgive(KindPartHeaders, "a part's header is misspelt or has stray marks around it")
+		}
+		l.sure = l.known()
 		if !l.sure && len(lines) > 0 {
 			l = continuation(l, line, lines[len(lines)-1], inType, len(indentOf(line)) > indent)
 		}

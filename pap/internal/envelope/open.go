@@ -18,7 +18,11 @@ func (s *splitter) open(body []byte, outer Type) error {
 		return err
 	}
 	labelled := strings.HasPrefix(outer.Name, "multipart/")
-	if labelled && s.tryBoundary(outer.Param("boundary")) {
+	found := labelled && s.tryBoundary(outer.Param("boundary"))
+	if err := s.checkPreamble(found); err != nil {
+		return err
+	}
+	if found {
 		if outer.form() != wellFormed {
 			s.Forgive(KindContentType, "the Content-Type header has a parameter that lacks its quotes or is malformed")
 		}
@@ -39,6 +43,24 @@ func (s *splitter) open(body []byte, outer Type) error {
 		return errors.New("the multipart body has no boundary line")
 	}
 	return ErrNotMultipart
+}
+
+// checkPreamble refuses a damaged first delimiter, which would cost the first part.
+func (s *splitter) checkPreamble(hasDelimiter bool) error {
+	if hasDelimiter {
+		return s.checkBoundaries(s.body[:s.first.start], true)
+	}
+	// Plain hyphens, however many, are left to guessBoundary.
+	first, _, rest := cutLine(bytes.TrimLeft(s.body, space), true)
+	if bytes.IndexAny(first, typographicDashes) == 0 && startsWithHeader(rest) {
+		return typographic.err()
+	}
+	for line := range bytes.Lines(s.body) {
+		if l := s.likeness(line); l == typographic {
+			return l.err()
+		}
+	}
+	return nil
 }
 
 // tryBoundary reports whether the body has a delimiter with that boundary.

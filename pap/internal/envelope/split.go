@@ -65,6 +65,9 @@ func (s *splitter) readPart(open delimiter) (delimiter, error) {
 		s.skipped = true
 		return end, nil
 	}
+	if err := s.checkBoundaries(raw, !s.unclosed); err != nil {
+		return end, err
+	}
 	s.observe(end)
 	h, body, err := s.readHeader(raw)
 	if err != nil {
