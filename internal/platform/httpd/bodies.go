@@ -1,6 +1,7 @@
 package httpd
 
 import (
+	"bytes"
 	"compress/gzip"
 	"context"
 	"errors"
@@ -25,6 +26,9 @@ var (
 // step is how much of a body is read at a time. The first step is outside the
 // budget, so the usual page never waits for it.
 const step = 8 << 10
+
+// glanceWait is how long the refusal of a body that is too long waits for its start.
+const glanceWait = time.Second
 
 // Parsing a body can take tens of times its size in memory, so large bodies are
 // handed out only workBytes at a time. None counts for more than maxTurn, which
@@ -53,8 +57,11 @@ func NewBodies(budget int64) *Bodies {
 // Read returns a request's body, of at most limit bytes both as sent and after
 // gzip is undone. A large one waits its turn, and holds its turn and its memory
 // until release is called: do that before writing to a client, which may be slow.
-// The body stays valid. release is never nil, and may be called again. After an
-// error the connection closes once the answer is sent.
+// The body stays valid. release is never nil, and may be called again.
+//
+// With an error it returns the start of the body, as far as that came, so that the
+// refusal can be in the request's own terms. The connection then closes once the
+// answer is sent.
 func (b *Bodies) Read(w http.ResponseWriter, r *http.Request, limit int64) (body []byte, release func(), err error) {
 	in := &intake{w: w, r: r, limit: limit, Bodies: b}
 	body, err = in.read()
@@ -68,7 +75,7 @@ func (b *Bodies) Read(w http.ResponseWriter, r *http.Request, limit int64) (body
 		in.release()
 		// Or net/http would wait for the rest of the body before it answers.
 		w.Header().Set("Connection", "close")
-		return nil, in.release, err
+		return bytes.Clone(body[:min(len(body), step)]), in.release, err
 	}
 	return body, in.release, nil
 }
@@ -107,7 +114,7 @@ func (in *intake) release() {
 func (in *intake) read() ([]byte, error) {
 	length := in.r.ContentLength
 	if length > in.limit {
-		return nil, fmt.Errorf("%w: it has %d bytes, and the limit is %d", ErrTooLarge, length, in.limit)
+		return in.glance(), fmt.Errorf("%w: it has %d bytes, and the limit is %d", ErrTooLarge, length, in.limit)
 	}
 	switch coding := strings.ToLower(strings.Join(in.r.Header["Content-Encoding"], ",")); coding {
 	case "gzip", "x-gzip":
@@ -118,10 +125,18 @@ func (in *intake) read() ([]byte, error) {
 		// Anything else is "identity", or a character set in the wrong header.
 		body, err := in.fill(in.r.Body, length)
 		if err != nil {
-			return nil, in.explain(err, len(body))
+			return body, in.explain(err, len(body))
 		}
 		return body, nil
 	}
+}
+
+// glance returns the start of a body that is refused for its length.
+func (in *intake) glance() []byte {
+	_ = http.NewResponseController(in.w).SetReadDeadline(time.Now().Add(glanceWait)) // or the server's own deadline holds
+	start := make([]byte, step)
+	n, _ := io.ReadFull(in.r.Body, start) // what has come will do
+	return start[:n]
 }
 
 func (in *intake) unzip() ([]byte, error) {
@@ -138,11 +153,11 @@ func (in *intake) unzip() ([]byte, error) {
 	}
 	switch {
 	case int64(sent.n) > in.limit:
-		return nil, in.tooLarge()
+		return body, in.tooLarge()
 	case sent.err != nil && sent.err != io.EOF: //nolint:errorlint // io.EOF is never wrapped.
-		return nil, in.explain(sent.err, sent.n)
+		return body, in.explain(sent.err, sent.n)
 	case err != nil && !errors.Is(err, ErrTooLarge):
-		return nil, fmt.Errorf("%w: it is not whole and valid gzip", ErrEncoding)
+		return body, fmt.Errorf("%w: it is not whole and valid gzip", ErrEncoding)
 	}
 	return body, err
 }

@@ -79,7 +79,6 @@ func TestBadBodiesAreNamed(t *testing.T) {
 	s, over := serve(t, Options{}, echo(bodies)), strings.Repeat("x", limit+1)
 	for _, c := range []struct{ request, want string }{
 		{head(limit + 1), "413 the body is too large: it has 65537 bytes, and the limit is 65536"},
-		{head(limit+1, "Expect: 100-continue"), "413"},
 		{chunks(over), "413 the body is too large: the limit is 65536 bytes"},
 		{post(zip(over), gzipped), "413"},
 		{strings.Replace(chunks(strings.Repeat(zip(""), limit/10)), "Host", gzipped+"\r\nHost", 1), "413"},
@@ -95,6 +94,23 @@ func TestBadBodiesAreNamed(t *testing.T) {
 		client.expect(t, c.want)
 	}
 	eventually(t, "the budget is whole", func() bool { return allFree(bodies) })
+}
+
+func TestRefusedBodiesGiveTheirStart(t *testing.T) {
+	t.Parallel()
+	bodies, over := NewBodies(DefaultBudget), "start"+strings.Repeat("x", limit)
+	s := serve(t, Options{}, func(w http.ResponseWriter, r *http.Request) {
+		start, release, err := bodies.Read(w, r, limit)
+		defer release()
+		Reply(w, http.StatusOK, "text/plain", fmt.Appendf(nil, "%v %d %.5s", errors.Is(err, ErrTooLarge), len(start), start))
+	})
+	for _, request := range []string{post(over), chunks(over), post(zip(over), gzipped)} {
+		dial(t, s, request).expect(t, "200 true 8192 start")
+	}
+	// A client that waits to be asked for the body, and then sends none, is not kept waiting.
+	silent := dial(t, s, head(limit+1, "Expect: 100-continue"))
+	silent.expect(t, "100")
+	silent.expect(t, "200 true 0")
 }
 
 func TestSlowBodyIsToldSo(t *testing.T) {

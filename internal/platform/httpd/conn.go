@@ -34,6 +34,7 @@ type conn struct {
 	heard  atomic.Int64 // the clock at the client's last sign of life; 0 while its request is handled
 	unread atomic.Bool  // the client may still be sending a body
 	lines  atomic.Int64 // of the head so far; negative once it is whole
+	hosts  hostAdder
 }
 
 // idle marks the start of the wait for a request.
@@ -61,9 +62,14 @@ func (c *conn) stalledFor(now time.Duration) time.Duration {
 
 func (c *conn) Read(p []byte) (int, error) {
 	if c.owner.tls != nil {
-		return c.listen(p) // its secureConn counts the lines
+		return c.listen(p) // its secureConn reads the requests
 	}
-	return c.countLines(c.listen, p)
+	return c.readRequests(c.listen, p)
+}
+
+// readRequests reads plain HTTP from a source, and prepares it for net/http.
+func (c *conn) readRequests(source func([]byte) (int, error), p []byte) (int, error) {
+	return c.countLines(func(p []byte) (int, error) { return c.hosts.read(source, p) }, p)
 }
 
 // listen reads, and notes the sign of life.

@@ -16,7 +16,7 @@ type secureConn struct {
 	raw *conn
 }
 
-func (s secureConn) Read(p []byte) (int, error) { return s.raw.countLines(s.Conn.Read, p) }
+func (s secureConn) Read(p []byte) (int, error) { return s.raw.readRequests(s.Conn.Read, p) }
 
 // ConnectionState does the handshake. net/http calls it once, before it reads;
 // after a failure, that read fails too.

@@ -89,6 +89,9 @@ func (s *Server) Serve(handler http.Handler) error {
 	s.http.Handler = http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		c := r.Context().Value(connKey{}).(*conn)
 		c.headed()
+		if LacksHost(r) && r.ContentLength < 0 {
+			w.Header().Set("Connection", "close") // hostAdder could not find the next request
+		}
 		if r.Body == http.NoBody {
 			c.arrived()
 		} else {
