@@ -5,7 +5,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"html"
 	"regexp"
 	"strings"
 
@@ -206,8 +205,8 @@ func scrapeSubject(body []byte) subject {
 	if m == nil {
 		return subject{}
 	}
-	id := html.UnescapeString(string(bytes.Join(m[2:], nil)))
-	if !xmldoc.CanHold(id) {
+	id := string(bytes.Join(m[2:], nil))
+	if !xmldoc.CanHold(id) || strings.Contains(id, "&") { // without the parser, an entity cannot be told
 		return subject{}
 	}
 	return subject{operation: strings.ToLower(string(m[1])), id: id}

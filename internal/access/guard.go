@@ -80,6 +80,21 @@ func (g *Guard) Sender(c Credentials, senderID, securityCode string) *config.Acc
 	return nil
 }
 
+// TransientSender is like Sender for a transient client, whose password is in
+// miscInfo. That is also free text, so one that is no password does not count
+// against the source's own account. Beside another account's senderID it does: it
+// is then most likely a slip for that one's password, and must not be passed on.
+func (g *Guard) TransientSender(c Credentials, senderID, miscInfo string) *config.Account {
+	if a := g.Sender(c, senderID, miscInfo); a != nil || c.given() {
+		return a
+	}
+	a, named := g.Account(c), g.Named(senderID)
+	if a != nil && named != nil && named != a && named.Password != "" && !a.Password.Equal(miscInfo) {
+		return nil
+	}
+	return a
+}
+
 // protected reports whether an account with a password, other than except, is
 // among those that match.
 func (g *Guard) protected(match func(*config.Account) bool, except *config.Account) bool {

@@ -1,6 +1,7 @@
 package access
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
@@ -45,6 +46,18 @@ func (g *Guard) Owner(address string) *config.Account {
 		}
 	}
 	return owner
+}
+
+// Claimed returns the account that a request claims to be from, by its user name,
+// else by the WCTP address that it gives, else by its source. That proves nothing,
+// and serves only to write a refusal in a form that the sender can read.
+func (g *Guard) Claimed(c Credentials, address string) *config.Account {
+	return cmp.Or(g.cfg.Account(c.Username), g.Named(address), g.Account(Credentials{Source: c.Source}))
+}
+
+// Named returns the account that a WCTP senderID or pollerID stands for, or nil.
+func (g *Guard) Named(address string) *config.Account {
+	return cmp.Or(g.first(func(a *config.Account) bool { return strings.EqualFold(a.Name, address) }), g.Owner(address))
 }
 
 func (g *Guard) first(match func(*config.Account) bool) *config.Account {

@@ -8,6 +8,7 @@ import (
 // depend on other keys.
 func (l *loader) check(c *Config) {
 	reachable := l.checkListeners(c)
+	l.checkPaths("paths", c.Paths)
 	l.checkNATS("nats", &c.NATS)
 	l.positive("retention", c.Retention)
 	l.positive("shutdown_timeout", c.ShutdownTimeout)

@@ -28,6 +28,7 @@ func (l *loader) checkAccount(k key, a *Account, c *Config) {
 		l.baseURL(k.sub("callbacks").item(i), callback)
 	}
 	l.checkWebhook(k.sub("webhook"), a.Webhook)
+	l.loadClientTLS(k.sub("tls"), &a.TLS)
 	within(l, k.sub("wctp_concurrency"), a.WCTPConcurrency, 1, maxConcurrency)
 	for _, p := range l.protocols {
 		p.CheckAccount(Section{l, k}, a)

@@ -30,7 +30,7 @@ func (l *loader) checkLink(k key, link *Link, reachable bool) {
 		l.fail(k.sub("mode"), "a push link must be told where to send results, and listen names no host: "+
 			"set public_url, or this link's return_address")
 	}
-	if p := l.protocol(k.sub("protocol"), link); p != nil {
+	if p := l.protocol(k.sub("protocol"), &link.Protocol); p != nil {
 		p.CheckLink(Section{l, k}, link)
 	}
 	if link.Address != "" {

@@ -19,6 +19,7 @@ type Config struct {
 	Listen    string    `yaml:"listen"`
 	TLS       ServerTLS `yaml:"tls"`
 	PublicURL string    `yaml:"public_url"` // empty means the address of Listen
+	Paths     Paths     `yaml:"paths"`
 
 	AdminListen string    `yaml:"admin_listen"` // empty means no admin listener
 	AdminTLS    ServerTLS `yaml:"admin_tls"`
@@ -133,9 +134,10 @@ type Account struct {
 	Rate       float64   `yaml:"rate"`       // requests a second; 0 is no limit
 	Burst      int       `yaml:"burst"`
 
-	Callbacks     []string `yaml:"callbacks"`
-	PAPHTTPStatus int      `yaml:"pap_http_status"`
-	Webhook       Webhook  `yaml:"webhook"`
+	Callbacks     []string  `yaml:"callbacks"`
+	PAPHTTPStatus int       `yaml:"pap_http_status"`
+	Webhook       Webhook   `yaml:"webhook"`
+	TLS           ClientTLS `yaml:"tls"` // in place of notify.tls
 
 	WCTPURL         string        `yaml:"wctp_url"`
 	WCTPVersion     string        `yaml:"wctp_version"` // of messages that devices start

@@ -109,7 +109,7 @@ func (l *loader) decodeMap(n *yaml.Node, k key, v reflect.Value) {
 		l.lines[k.sub(name)] = e.line
 		value := reflect.New(v.Type().Elem()).Elem()
 		l.decode(e.value, k.sub(name), value)
-		v.SetMapIndex(reflect.ValueOf(name), value)
+		v.SetMapIndex(reflect.ValueOf(name).Convert(v.Type().Key()), value)
 	}
 }
 

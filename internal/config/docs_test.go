@@ -58,7 +58,7 @@ func TestManualListsEveryKey(t *testing.T) {
 			if name == "" || name == "-" {
 				continue
 			}
-			if kind := inner.Kind(); kind == reflect.Slice || kind == reflect.Map {
+			for inner.Kind() == reflect.Slice || inner.Kind() == reflect.Map {
 				inner, joint = inner.Elem(), "[]."
 			}
 			if own, ok := sections[inner.Name()]; ok {

@@ -34,6 +34,13 @@ var mistakes = []struct {
 	{minimal + `nats: {dir: "C:\data"}`, 13, "single quotes"},
 	{"&a {<<: *a}", 1, "refer to themselves"},
 
+	// Paths.
+	{minimal + "paths: {smtp: [/mail]}", 13, "pap"},
+	{minimal + "paths: {wctp: [servlet/wctp]}", 13, "must be a path such as /servlet/wctp"},
+	{minimal + `paths: {wctp: ["/wctp?F=1"]}`, 13, "without a host, a query"},
+	{minimal + "paths: {wctp: [/WapPush/]}", 13, "is where pap is served"},
+	{minimal + "paths: {wctp: [/old], pap: [/OLD/]}", 13, "this path is already used"},
+
 	// Keys.
 	{edited("password", "pasword"), 4, `unknown key "pasword"; did you mean "password"?`},
 	{edited("listen", "Listen"), 1, `did you mean "listen"?`},

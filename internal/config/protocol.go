@@ -11,6 +11,8 @@ import (
 type Protocol interface {
 	// Name is the value of a link's protocol key.
 	Name() bus.Protocol
+	// Serves reports whether a path is one of the protocol's own.
+	Serves(path string) bool
 	// CheckLink is called for each link that speaks the protocol.
 	CheckLink(Section, *Link)
 	// CheckAccount is called for every account.
@@ -46,18 +48,18 @@ func (s Section) URL(name, value string) {
 	}
 }
 
-// protocol returns the protocol that a link names, or nil after recording a mistake.
-func (l *loader) protocol(k key, link *Link) Protocol {
-	if !l.require(k, link.Protocol != "") {
+// protocol returns the protocol with a name, or nil after recording a mistake.
+func (l *loader) protocol(k key, name *bus.Protocol) Protocol {
+	if !l.require(k, *name != "") {
 		return nil
 	}
 	var names []bus.Protocol
 	for _, p := range l.protocols {
 		names = append(names, p.Name())
 	}
-	if err := into(&link.Protocol, oneOf(names...))(string(link.Protocol)); err != nil {
+	if err := into(name, oneOf(names...))(string(*name)); err != nil {
 		l.fail(k, "%v", err)
 		return nil
 	}
-	return l.protocols[slices.Index(names, link.Protocol)]
+	return l.protocols[slices.Index(names, *name)]
 }

@@ -37,9 +37,9 @@ func (s *Setup) Post(ctx context.Context, m *bus.Message, e *bus.Event, notice b
 		t := &Trouble{Status: bus.Status{Text: err.Error()}, Suspect: true}
 		return bus.Notified{Notice: notice, Result: bus.NoticeFailed, Status: &t.Status}, t
 	}
-	notifier := s.notifiers[m.Sender.Protocol]
+	notifier := s.notifiers[m.Account].callback[m.Sender.Protocol]
 	if notice.Channel == bus.ChannelWebhook {
-		notifier = s.webhook
+		notifier = s.notifiers[m.Account].webhook
 	}
 
 	var r Reception

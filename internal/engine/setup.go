@@ -32,9 +32,14 @@ type Setup struct {
 
 	opts      Options
 	protocols map[bus.Protocol]Protocol
-	notifiers map[bus.Protocol]Notifier
-	webhook   Notifier
+	notifiers map[string]notifiers // by account
 	clients   []*http.Client
+}
+
+// notifiers are the ways to reach an account, which share one HTTP client.
+type notifiers struct {
+	callback map[bus.Protocol]Notifier
+	webhook  Notifier
 }
 
 // Current is the setup in force.
@@ -59,12 +64,17 @@ func NewSetup(cfg *config.Config, opts Options, previous *Setup) *Setup {
 	previous = cmp.Or(previous, &Setup{})
 	s := &Setup{
 		Config: cfg, Guard: access.New(cfg, previous.Guard), Links: map[string]*Peer{},
-		opts: opts, protocols: map[bus.Protocol]Protocol{}, notifiers: map[bus.Protocol]Notifier{},
+		opts: opts, protocols: map[bus.Protocol]Protocol{}, notifiers: map[string]notifiers{},
 	}
-	client := s.newClient(cfg.Notify.TLS.Loaded, notifyConnections)
-	s.webhook = webhook{client}
 	for _, p := range opts.Protocols {
-		s.protocols[p.Name()], s.notifiers[p.Name()] = p, p.NewNotifier(s.env(p.Name(), client))
+		s.protocols[p.Name()] = p
+	}
+	shared := s.newNotifiers(cfg.Notify.TLS.Loaded)
+	for i := range cfg.Accounts {
+		account := &cfg.Accounts[i]
+		if s.notifiers[account.Name] = shared; account.TLS.Loaded != nil {
+			s.notifiers[account.Name] = s.newNotifiers(account.TLS.Loaded)
+		}
 	}
 	for i := range cfg.Links {
 		link := &cfg.Links[i]
@@ -81,6 +91,15 @@ func (s *Setup) newClient(tlsConfig *tls.Config, maxConns int) *http.Client {
 	client := s.opts.NewClient(tlsConfig, maxConns)
 	s.clients = append(s.clients, client)
 	return client
+}
+
+func (s *Setup) newNotifiers(tlsConfig *tls.Config) notifiers {
+	client := s.newClient(tlsConfig, notifyConnections)
+	n := notifiers{callback: map[bus.Protocol]Notifier{}, webhook: webhook{client}}
+	for name, p := range s.protocols {
+		n.callback[name] = p.NewNotifier(s.env(name, client))
+	}
+	return n
 }
 
 func (s *Setup) newPeer(cfg *config.Link, client *http.Client, previous Link) *Peer {

@@ -71,7 +71,8 @@ func (g *Gateway) Handler() http.Handler {
 	host := &protocol.Host{Intake: g.intake, Notices: g.dispatcher, Bodies: httpd.NewBodies(httpd.DefaultBudget), Metrics: g.metrics, Log: g.log}
 	router := mux.NewRouter().SkipClean(true)
 	for _, e := range endpoints {
-		router.MatcherFunc(func(r *http.Request, _ *mux.RouteMatch) bool { return e.Serves(r.URL.Path) }).Handler(e.Handler(host))
+		serves := func(r *http.Request, _ *mux.RouteMatch) bool { return EndpointAt(g.config().Paths, r.URL.Path) == e }
+		router.MatcherFunc(serves).Handler(e.Handler(host))
 	}
 	router.NotFoundHandler = http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {
 		httpd.Reply(w, http.StatusNotFound, "text/plain; charset=utf-8", []byte(protocol.Directions))

@@ -27,14 +27,19 @@ func endpointsThatAre[T any]() []T {
 	return list
 }
 
-// EndpointAt returns the protocol that is served at a path, or nil.
-func EndpointAt(path string) protocol.Endpoint {
+// EndpointAt returns the protocol that is served at a path, or nil. A protocol's
+// own paths come before those that the configuration adds.
+func EndpointAt(added config.Paths, path string) protocol.Endpoint {
+	var found protocol.Endpoint
 	for _, e := range endpoints {
 		if e.Serves(path) {
 			return e
 		}
+		if added.Serves(e.Name(), path) {
+			found = e
+		}
 	}
-	return nil
+	return found
 }
 
 // LoadConfig is [config.Load] with the gateway's protocols.

@@ -10,6 +10,7 @@ import (
 	"github.com/pagebridge/pagebridge/internal/config"
 	"github.com/pagebridge/pagebridge/internal/engine"
 	"github.com/pagebridge/pagebridge/internal/engine/intake"
+	"github.com/pagebridge/pagebridge/internal/platform/httpd"
 )
 
 // Request is one request to an endpoint, and what is known of it so far.
@@ -96,6 +97,14 @@ func (q *Request) accountName() string {
 		return ""
 	}
 	return q.Account.Name
+}
+
+// HTTPDeviations returns how a request departs from HTTP, as deviations of its document.
+func HTTPDeviations[D ~struct{ Kind, Detail string }](r *http.Request) []D {
+	if httpd.LacksHost(r) {
+		return []D{{Kind: "http", Detail: "an HTTP/1.1 request has no Host"}}
+	}
+	return nil
 }
 
 // Deviations returns a document's deviations in the form in which they are stored.

@@ -15,7 +15,8 @@ import (
 // request is one PAP request.
 type request struct {
 	*protocol.Request
-	doc *pap.Document
+	doc    *pap.Document
+	unread *pap.Error // what is known in place of doc, if that could not be read
 }
 
 // ReadOptions returns the limits under which a request is read.
@@ -37,30 +38,47 @@ func (Protocol) Handler(host *protocol.Host) http.Handler {
 func (q *request) handle(w http.ResponseWriter, r *http.Request) (int, *pap.Document) {
 	body, release, err := q.Bodies.Read(w, r, int64(q.Setup.Limits.Body))
 	defer release()
-	if err == nil {
-		q.doc, err = pap.Read(body, ReadOptions(q.Setup.Limits, r.Header.Get("Content-Type")))
-	}
-	if err == nil {
-		q.note()
-	}
+	refusal := q.read(r, body, err)
 
 	// What has begun is finished, even if the sender does not wait to hear.
 	ctx := context.WithoutCancel(r.Context())
-	if n, ok := q.notification(); ok {
+	if n, ok := q.notification(); ok && refusal == nil {
 		return http.StatusAccepted, q.receipt(ctx, n)
 	}
 	switch {
-	case !q.Authenticate() && isNotification(err):
-		return http.StatusAccepted, q.unreadable(err)
+	case !q.Authenticate() && refusal != nil && q.isNotification():
+		return http.StatusAccepted, q.refuse(refusal.Code, refusal.Cause)
 	case q.Account == nil:
 		q.Refused(int(pap.CodeForbidden), "no valid credentials")
 		w.Header().Set("WWW-Authenticate", `Basic realm="Pagebridge", charset="UTF-8"`)
-		return http.StatusUnauthorized, q.forbidden(err)
-	case err != nil:
-		return q.Account.PAPHTTPStatus, q.unreadable(err)
+		// The body is for the clients that read only that.
+		return http.StatusUnauthorized, q.refusal(pap.CodeForbidden, "The user name or the password is missing or wrong")
+	case refusal != nil:
+		return q.Account.PAPHTTPStatus, q.refuse(refusal.Code, refusal.Cause)
 	default:
 		return q.Account.PAPHTTPStatus, q.serve(ctx)
 	}
+}
+
+// read reads the body, or its start if bodyErr says that it was not taken whole:
+// even that shows how to word the refusal. It returns nil for a request that can
+// be served.
+func (q *request) read(r *http.Request, body []byte, bodyErr error) *pap.Error {
+	var err error
+	q.doc, err = pap.Read(body, ReadOptions(q.Setup.Limits, r.Header.Get("Content-Type")))
+	if errors.As(err, &q.unread) {
+		q.Reference = q.unread.ID
+	} else {
+		q.doc.Deviations = append(q.doc.Deviations, protocol.HTTPDeviations[pap.Deviation](r)...)
+		q.note()
+	}
+	switch {
+	case errors.Is(bodyErr, httpd.ErrBusy):
+		return &pap.Error{Code: pap.CodeServiceUnavailable, Cause: bodyErr.Error()}
+	case bodyErr != nil:
+		return &pap.Error{Code: pap.CodeBadRequest, Cause: bodyErr.Error()}
+	}
+	return q.unread
 }
 
 // note keeps what a refusal is recorded with.
@@ -89,28 +107,6 @@ func (q *request) serve(ctx context.Context) *pap.Document {
 	}
 }
 
-// forbidden is the body of an HTTP 401, for the clients that read only that.
-func (q *request) forbidden(readErr error) *pap.Document {
-	const reason = "The user name or the password is missing or wrong"
-	if readErr != nil {
-		return &pap.Document{Operation: &pap.BadMessage{Code: pap.CodeForbidden, Desc: reason}}
-	}
-	return q.doc.Refuse(pap.CodeForbidden, reason)
-}
-
-func (q *request) unreadable(err error) *pap.Document {
-	if e, ok := errors.AsType[*pap.Error](err); ok {
-		q.Refused(int(e.Code), e.Cause)
-		return e.Answer()
-	}
-	code := pap.CodeBadRequest
-	if errors.Is(err, httpd.ErrBusy) {
-		code = pap.CodeServiceUnavailable
-	}
-	q.Refused(int(code), err.Error())
-	return &pap.Document{Operation: &pap.BadMessage{Code: code, Desc: err.Error()}}
-}
-
 // fail refuses the request because of an error of the engine.
 func (q *request) fail(err error) *pap.Document {
 	refusal := q.Explain(err)
@@ -119,11 +115,26 @@ func (q *request) fail(err error) *pap.Document {
 
 func (q *request) refuse(code pap.Code, reason string) *pap.Document {
 	q.Refused(int(code), reason)
-	return q.doc.Refuse(code, reason)
+	return q.refusal(code, reason)
+}
+
+// refusal returns the answer that turns the request down, in its own terms as far
+// as they could be read.
+func (q *request) refusal(code pap.Code, reason string) *pap.Document {
+	if q.doc != nil {
+		return q.doc.Refuse(code, reason)
+	}
+	known := *q.unread
+	known.Code, known.Cause = code, reason
+	return known.Answer()
 }
 
 func (q *request) reply(w http.ResponseWriter, status int, answer *pap.Document) {
-	opts := pap.WriteOptions{OmitDoctype: q.Account != nil && !q.Account.Doctype}
+	account := q.Account
+	if account == nil {
+		account = q.Setup.Guard.Claimed(q.Credentials, "")
+	}
+	opts := pap.WriteOptions{OmitDoctype: account != nil && !account.Doctype}
 	contentType, body, err := answer.Marshal(opts)
 	if err != nil {
 		q.Log.Error("an answer could not be written", "operation", answer.Operation.Name(), "error", err)

@@ -2,7 +2,6 @@ package pap
 
 import (
 	"context"
-	"errors"
 
 	"github.com/pagebridge/pagebridge/pap"
 )
@@ -17,11 +16,11 @@ func (q *request) notification() (*pap.ResultNotification, bool) {
 	return n, ok
 }
 
-// isNotification reports whether a request that could not be read was a result
-// notification. Its sender has no password, and is owed the real cause.
-func isNotification(readErr error) bool {
-	e, ok := errors.AsType[*pap.Error](readErr)
-	return ok && e.Operation == new(pap.ResultNotification).Name()
+// isNotification reports whether the request is a result notification, even one
+// that could not be read. Its sender has no password, and is owed the real cause.
+func (q *request) isNotification() bool {
+	_, ok := q.notification()
+	return ok || q.unread != nil && q.unread.Operation == new(pap.ResultNotification).Name()
 }
 
 // receipt answers a resultnotification-message (9.6).

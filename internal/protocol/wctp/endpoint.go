@@ -1,8 +1,8 @@
 package wctp
 
 import (
+	"cmp"
 	"context"
-	"errors"
 	"net/http"
 	"sync"
 
@@ -46,11 +46,9 @@ func (Protocol) Handler(host *protocol.Host) http.Handler {
 func (q *request) handle(w http.ResponseWriter, r *http.Request) *wctp.Document {
 	body, release, err := q.Bodies.Read(w, r, int64(q.Setup.Limits.Body))
 	defer release()
-	if q.body = body; err == nil {
-		q.doc, err = wctp.Read(body, wctp.ReadOptions{ContentType: r.Header.Get("Content-Type"), MaxDepth: q.Setup.Limits.XMLDepth})
-	}
-	if err != nil {
-		return q.unreadable(err)
+	q.body = body
+	if readErr := q.read(r); err != nil || readErr != nil {
+		return q.unreadable(cmp.Or(err, readErr))
 	}
 	q.note()
 	// What has begun is finished, even if the sender does not wait to hear.
@@ -115,21 +113,6 @@ func (q *request) confirm(text string) *wctp.Document {
 	return q.doc.Answer(&wctp.Confirmation{Result: wctp.Success(wctp.CodeOK, text)})
 }
 
-func (q *request) unreadable(err error) *wctp.Document {
-	q.Authenticate()
-	e, ok := errors.AsType[*wctp.Error](err)
-	if !ok {
-		e = &wctp.Error{Code: wctp.CodeCannotParse, Text: err.Error()}
-	}
-	if errors.Is(err, httpd.ErrTooLarge) {
-		e.Code = wctp.CodeMessageTooLong
-	} else if errors.Is(err, httpd.ErrBusy) {
-		e.Code = wctp.CodeServiceUnavailable
-	}
-	q.Refused(int(e.Code), e.Text)
-	return e.Answer()
-}
-
 // fail refuses the request because of an error of the engine.
 func (q *request) fail(err error) *wctp.Document {
 	refusal := q.Explain(err)
@@ -161,11 +144,4 @@ func (q *request) reply(w http.ResponseWriter, answer *wctp.Document) {
 		body, _ = answer.Marshal(opts) // it holds nothing that can fail
 	}
 	httpd.Reply(w, http.StatusOK, wctp.ContentType, body)
-}
-
-func (q *request) wantsDoctype() bool {
-	if q.link != nil {
-		return q.link.Doctype
-	}
-	return q.Account == nil || q.Account.Doctype
 }

@@ -107,6 +107,7 @@ func (l *link) Ask(ctx context.Context, part engine.Part) (engine.News, *engine.
 	var news engine.News
 	if history, ok := answer.Operation.(*wctp.ClientQueryResponse); ok {
 		news = engine.News{Reports: l.Profile.WCTPHistory(m, tracking, history), Wait: history.MinNextPollInterval}
+		l.logUnreadable(m, history)
 	}
 	result, _ := answer.Result()
 	if result.OK {
@@ -121,6 +122,16 @@ func (l *link) Ask(ctx context.Context, part engine.Part) (engine.News, *engine.
 		news.Reports = append(news.Reports, report)
 	}
 	return news, nil
+}
+
+// logUnreadable tells the operator of the items of a history that are passed over.
+func (l *link) logUnreadable(m *bus.Message, history *wctp.ClientQueryResponse) {
+	for i, item := range history.Messages {
+		if item.Err != nil {
+			l.env.Log.Warn("skipped an unreadable item of a message's history",
+				"link", l.cfg.Name, "message", m.ID, "item", i+1, "code", int(item.Err.Code), "reason", item.Err.Text)
+		}
+	}
 }
 
 func (l *link) Probe(ctx context.Context) *engine.Trouble {

@@ -3,6 +3,7 @@ package wctp
 import (
 	"context"
 	"errors"
+	"fmt"
 	"slices"
 	"time"
 
@@ -100,7 +101,7 @@ func (l *polledLink) take(ctx context.Context, into engine.Inbox, messages []wct
 			continue // the carrier keeps it
 		}
 		if !result.OK {
-			l.env.Log.Warn("refused a polled message", "link", l.cfg.Name, "code", int(result.Code), "reason", result.Body)
+			l.env.Log.Warn("refused a polled message", "link", l.cfg.Name, "sequence_no", fmt.Sprintf("%.40s", polled.SequenceNo), "code", int(result.Code), "reason", result.Body)
 		}
 		if polled.SequenceNo != "" {
 			received = append(received, wctp.MessageReceived{SequenceNo: polled.SequenceNo, Result: result})

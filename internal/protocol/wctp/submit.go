@@ -19,16 +19,13 @@ import (
 func (q *request) sender(from wctp.Originator) *config.Account {
 	guard := q.Setup.Guard
 	if _, transient := q.doc.Operation.(*wctp.SubmitClientMessage); transient && from.SecurityCode == "" {
-		// miscInfo is free text, so one that is no password does not count against it.
-		if account := guard.Sender(q.Credentials, from.SenderID, from.MiscInfo); account != nil {
-			return account
-		}
+		return guard.TransientSender(q.Credentials, from.SenderID, from.MiscInfo)
 	}
 	return guard.Sender(q.Credentials, from.SenderID, from.SecurityCode)
 }
 
 func (q *request) unknownSender(from wctp.Originator) *wctp.Document {
-	if q.Credentials.Username != "" || q.Setup.Guard.Owner(from.SenderID) != nil || q.Setup.Account(from.SenderID) != nil {
+	if q.Credentials.Username != "" || q.Setup.Guard.Named(from.SenderID) != nil {
 		return q.refuse(wctp.CodeInvalidSecurityCode, "The password is missing or wrong")
 	}
 	return q.refuse(wctp.CodeInvalidSender, "No account has this senderID")

@@ -6,8 +6,6 @@ import (
 	"log/slog"
 	"net/http"
 	"net/http/httptest"
-	"os"
-	"path/filepath"
 	"testing"
 
 	"github.com/pagebridge/pagebridge/bus"
@@ -19,13 +17,8 @@ import (
 // securityCert makes a certificate, and returns the paths of it and of its key.
 func securityCert(t *testing.T) (cert certtest.Cert, certFile, keyFile string) {
 	t.Helper()
-	cert, dir := certtest.New(t), t.TempDir()
-	certFile, keyFile = filepath.Join(dir, "cert.pem"), filepath.Join(dir, "key.pem")
-	for path, data := range map[string][]byte{certFile: cert.PEM, keyFile: cert.KeyPEM} {
-		if err := os.WriteFile(path, data, 0o600); err != nil {
-			t.Fatal(err)
-		}
-	}
+	cert = certtest.New(t)
+	certFile, keyFile = cert.Files(t)
 	return cert, certFile, keyFile
 }
 

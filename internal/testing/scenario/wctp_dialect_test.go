@@ -72,7 +72,7 @@ func TestWCTPTransientLinkLosesNothingToOneOddMessage(t *testing.T) {
 	t.Parallel()
 	r := startWCTP(t, wctpSetup{metro: "mode: transient"})
 	r.answerByHand("wctp-ClientQuery", `<wctp-ClientQueryResponse>
-<wctp-ClientMessage><wctp-ClientMessageReply><wctp-Payload><wctp-Alphanumeric>&#7;</wctp-Alphanumeric></wctp-Payload></wctp-ClientMessageReply></wctp-ClientMessage>
+<wctp-ClientMessage><wctp-ClientMessageReply><wctp-Payload><wctp-Alphanumeric><b></wctp-Alphanumeric></wctp-Payload></wctp-ClientMessageReply></wctp-ClientMessage>
 <wctp-ClientMessage><wctp-StatusInfo><wctp-ResponseHeader/><wctp-Notification type="READ"/></wctp-StatusInfo></wctp-ClientMessage>
 <wctp-ClientMessage><wctp-MessageReply><wctp-ResponseHeader><wctp-MessageControl messageID="5"/></wctp-ResponseHeader>
 <wctp-Payload><wctp-Alphanumeric>Coming</wctp-Alphanumeric></wctp-Payload></wctp-MessageReply></wctp-ClientMessage>

@@ -58,7 +58,7 @@ func Inspect(cfg *config.Config, account *config.Account, file io.Reader) (*Repo
 
 	in := &inspection{setup: s, request: request, credentials: access.FromRequest(request.Request), named: account}
 	in.form, in.notes = request.form(), request.notes
-	protocol := request.protocol()
+	protocol := request.protocol(cfg.Paths)
 	if protocol == "" {
 		return nil, errors.New("the file holds neither PAP nor WCTP, with or without HTTP headers")
 	}
@@ -82,7 +82,7 @@ func sampleTicket(t bus.Ticket) string {
 func (in *inspection) checkTarget() {
 	switch r := in.request; {
 	case r.bare:
-	case r.endpoint() == "":
+	case r.endpoint(in.setup.Paths) == "":
 		in.Refusal, in.answer = "HTTP 404: the gateway serves only /pap and /wctp", entity{status: http.StatusNotFound}
 	case r.Method != http.MethodPost:
 		in.Refusal, in.answer = "HTTP 405: the gateway takes only POST", entity{status: http.StatusMethodNotAllowed}

@@ -18,6 +18,7 @@ import (
 	"golang.org/x/text/transform"
 
 	"github.com/pagebridge/pagebridge/bus"
+	"github.com/pagebridge/pagebridge/internal/config"
 	"github.com/pagebridge/pagebridge/internal/gateway"
 )
 
@@ -183,8 +184,8 @@ func (s *saved) form() string {
 }
 
 // endpoint returns the protocol that the gateway serves at the request's path.
-func (s *saved) endpoint() bus.Protocol {
-	if e := gateway.EndpointAt(s.URL.Path); e != nil {
+func (s *saved) endpoint(added config.Paths) bus.Protocol {
+	if e := gateway.EndpointAt(added, s.URL.Path); e != nil {
 		return e.Name()
 	}
 	return ""
@@ -192,8 +193,8 @@ func (s *saved) endpoint() bus.Protocol {
 
 // protocol returns that of the endpoint, or else the one that the body first
 // shows a sign of, in whichever encoding.
-func (s *saved) protocol() bus.Protocol {
-	if p := s.endpoint(); p != "" {
+func (s *saved) protocol(added config.Paths) bus.Protocol {
+	if p := s.endpoint(added); p != "" {
 		return p
 	}
 	switch sign := signature.FindSubmatch(bytes.ReplaceAll(s.body, []byte{0}, nil)); {
