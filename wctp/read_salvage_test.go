@@ -80,12 +80,13 @@ func TestABrokenPollInUTF16(t *testing.T) {
 // A message that was lost on the way must be neither taken nor refused, so that
 // the carrier offers it again.
 func TestAPollThatIsCutShortBringsOnlyWholeMessages(t *testing.T) {
-	body := threeReplies(t)
+	inSecond, _, _ := strings.Cut(threeReplies(t), "two")
+	inFirst, _, _ := strings.Cut(inSecond, "one")
 	forged := `<![CDATA[</wctp-Message><wctp-Message sequenceNo="9"></wctp-Message>`
-	if got := brought(read(t, body[:strings.Index(body, "two")]+forged)); got != "1:one" {
+	if got := brought(read(t, inSecond+forged)); got != "1:one" {
 		t.Errorf("got %q, want only the first", got)
 	}
-	_, err := wctp.Read([]byte(body[:strings.Index(body, "one")]), wctp.ReadOptions{})
+	_, err := wctp.Read([]byte(inFirst), wctp.ReadOptions{})
 	refusal(t, err, 301, "cut short")
 }
 

@@ -36,7 +36,7 @@ type ClientTLS struct {
 
 	LegacyCiphers bool `yaml:"legacy_ciphers"`
 
-	Loaded *tls.Config `yaml:"-"` // nil when no key is set
+	Loaded *tls.Config `json:"-" yaml:"-"` // nil when no key is set
 }
 
 // newTLS returns what listeners and clients have in common.

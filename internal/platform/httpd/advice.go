@@ -12,8 +12,8 @@ import (
 // The alerts with which a server says that it shares no cipher suite with the
 // client (RFC 5246, 7.2.2).
 const (
-	alertHandshakeFailure     tls.AlertError = 40
-	alertInsufficientSecurity tls.AlertError = 71
+	errHandshakeFailure     tls.AlertError = 40
+	errInsufficientSecurity tls.AlertError = 71
 )
 
 // adviseClient adds to the error of a request the setting that may mend it.
@@ -37,7 +37,7 @@ func mayShareNoSuite(err error) bool {
 		return errors.Is(err, io.EOF)
 	}
 	cause := op.Err.Error()
-	return cause == alertHandshakeFailure.Error() || cause == alertInsufficientSecurity.Error() || op.Op == "read" && !op.Timeout()
+	return cause == errHandshakeFailure.Error() || cause == errInsufficientSecurity.Error() || op.Op == "read" && !op.Timeout()
 }
 
 // adviseServer adds to the error of a listener's handshake the setting that may mend it.

@@ -89,11 +89,12 @@ func readAtMost(body io.ReadCloser, limit int64) ([]byte, error) {
 func decompress(body []byte, limit int64) ([]byte, error) {
 	var plain io.ReadCloser
 	var err error
-	if bytes.HasPrefix(body, []byte("\x1f\x8b")) {
+	switch {
+	case bytes.HasPrefix(body, []byte("\x1f\x8b")):
 		plain, err = gzip.NewReader(bytes.NewReader(body))
-	} else if isZlib(body) {
+	case isZlib(body):
 		plain, err = zlib.NewReader(bytes.NewReader(body))
-	} else {
+	default:
 		return body, nil
 	}
 	if err == nil {

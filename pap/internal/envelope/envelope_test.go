@@ -123,12 +123,26 @@ func TestDoubtIsRefused(t *testing.T) {
 func TestDamagedHeadersAreMended(t *testing.T) {
 	const right = "Content-Type: text/html\r\nContent-Transfer-Encoding: base64\r\nX-Wap-Application-Id: 2"
 	for _, slip := range [][2]string{
-		{"Content-Type", `"Content-Type`}, {"Content-Type", "\ufeffContent-Type"}, {"Content-Type", "\u00a0Content-Type"},
-		{"Content-Type: text/html", `“Content-Type: text/html”`}, {"Content-Type: text/html", `"Content-Type": "text/html",`},
-		{"Content-Type: text/html", `+ "Content-Type: text/html\r\n"`}, {"Content-Type", "'Content-Type"},
-		{"Type:", "Type"}, {"Type: ", "Type="}, {"Type:", "Type;"}, {"-Type", "–Type"}, {"-Type", " Type"}, {"-Type", "_Type"},
-		{"-Type", "Type"}, {"-Type", "-Typ"}, {"Content-Type", "Conent-Type"}, {"Encoding", "Encodng"},
-		{"Content-Transfer-Encoding:", "Content Transfer Encoding"}, {"X-Wap", `"X-Wap`}, {"Id:", "Id"},
+		{"Content-Type", `"Content-Type`},
+		{"Content-Type", "\ufeffContent-Type"},
+		{"Content-Type", "\u00a0Content-Type"},
+		{"Content-Type: text/html", `“Content-Type: text/html”`},
+		{"Content-Type: text/html", `"Content-Type": "text/html",`},
+		{"Content-Type: text/html", `+ "Content-Type: text/html\r\n"`},
+		{"Content-Type", "'Content-Type"},
+		{"Type:", "Type"},
+		{"Type: ", "Type="},
+		{"Type:", "Type;"},
+		{"-Type", "–Type"},
+		{"-Type", " Type"},
+		{"-Type", "_Type"},
+		{"-Type", "Type"},
+		{"-Type", "-Typ"},
+		{"Content-Type", "Conent-Type"},
+		{"Encoding", "Encodng"},
+		{"Content-Transfer-Encoding:", "Content Transfer Encoding"},
+		{"X-Wap", `"X-Wap`},
+		{"Id:", "Id"},
 	} {
 		var kinds []string
 		parts, err := Split([]byte(head+strings.Replace(right, slip[0], slip[1], 1)+"\r\n\r\nYQ=="+tail), Options{
