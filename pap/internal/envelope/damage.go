@@ -24,16 +24,22 @@ var damagedField = regexp.MustCompile(`^[\s>+;,\\` + strayMarks + typographicDas
 	`((?i:content (?:type|length|transfer.encoding))|[A-Za-z]\w*(?:[` + typographicDashes + `-]\w+)*)` +
 	`(?:["'”]?\s*[:=;：]\s*|\s+)["'“]?(\w.*?)(?:\\[rn]|[\s,` + strayMarks + `])*$`)
 
+// mediaType matches the value of a Content-Type, and no likely line of a text.
+var mediaType = regexp.MustCompile(`^(?i)(?:text|application|image|audio|video|multipart|message)/[\w.+-]+\s*(?:;|$)`)
+
 // describers are the headers that say how to read a part, each with a test of its
 // value that keeps a line of text from passing for it.
 var describers = []struct {
 	name  string
 	value *regexp.Regexp
 }{
-	{"Content-Type", regexp.MustCompile(`^(?i)(?:text|application|image|audio|video|multipart|message)/[\w.+-]+\s*(?:;|$)`)},
+	{"Content-Type", mediaType},
 	{"Content-Transfer-Encoding", regexp.MustCompile(`^(?i)(?:base64|quoted-printable|[78]bit|binary)$`)},
 	{"Content-Length", regexp.MustCompile(`^\d+$`)},
 }
+
+// lengthInWords matches a line that may as well be a text's as a Content-Length.
+var lengthInWords = regexp.MustCompile(`(?i)content length \d`)
 
 // maxDamagedLine bounds the lines that are searched for damage.
 const maxDamagedLine = 512
@@ -44,7 +50,7 @@ func mendField(line []byte) (Field, bool) {
 		return Field{}, false
 	}
 	m := damagedField.FindSubmatch(line)
-	if m == nil {
+	if m == nil || lengthInWords.Match(line) {
 		return Field{}, false
 	}
 	f := Field{Name: string(m[1]), Value: string(m[2])}
@@ -59,8 +65,9 @@ func mendField(line []byte) (Field, bool) {
 	return f, isToken(f.Name) && strings.Contains(f.Name, "-") && f.known() && separated
 }
 
-// strayField matches a header of any hyphenated name after a stray mark.
-var strayField = regexp.MustCompile(`^\s*[` + strayMarks + `]+\w+(?:-\w+)+:.*\r?\n\r?\n\s*\S`)
+// strayField matches a last line among headers that is only stray marks, or a
+// header of any hyphenated name after them.
+var strayField = regexp.MustCompile(`^[ \t]*[` + strayMarks + `]+(?:\w+(?:-\w+)+:.*)?\r?\n\r?\n\s*\S`)
 
 // A likeness says how much a line that is no delimiter resembles one.
 type likeness int

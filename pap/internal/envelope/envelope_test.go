@@ -59,6 +59,9 @@ var kept = []struct{ name, body, content string }{
 	{"a list with typographic dashes", text + "– a\r\n– b" + tail, "– a\r\n– b"},
 	{"a nested multipart's end, and none of its own", text + "--in\r\n\r\na\r\n--in--", "--in\r\n\r\na\r\n--in--"},
 	{"text that starts like a header's name", head + "Content-Type: text/plain\r\nContent-free test page" + tail, "Content-free test page"},
+	{"text about a length", head + "\r\nContent length 5" + tail, "Content length 5"},
+	{"a media type on a line of its own", head + "Content-Type:\r\ntext/plain\r\n\r\na" + tail, "a"},
+	{"a charset on a line of its own", head + "Content-Type: text/plain\r\ncharset=utf-8\r\n\r\na" + tail, "a"},
 	{"text about content", head + "Content type: unknown liquid" + tail, "Content type: unknown liquid"},
 	{"no text", text + tail, ""},
 	{"doubled line ends", lineEnds(head+"Content-Type: text/plain\r\nContent-Transfer-Encoding: base64\r\n\r\nYQ=="+tail, crlf+crlf), "a"},
@@ -108,6 +111,7 @@ var refused = []struct{ body, cause string }{
 	{text + "secret\r\n-b", "damaged boundary"},
 	{text + "secret\r\n--other--\r\n", "damaged boundary"},
 	{head + "Content-Type: text/plain\r\n\"X-Ward: 4\r\n\r\nsecret" + tail, "not a header"},
+	{head + "Content-Type: text/plain\r\n\"\r\n\r\nsecret" + tail, "not a header"},
 	{inUTF16(binary + "secret" + tail), "binary"},
 }
 

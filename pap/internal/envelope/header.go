@@ -197,8 +197,8 @@ func continuation(l headerLine, line []byte, prev headerLine, inType, folded boo
 	}
 	p, _ := cutParam(text)
 	joined := strings.HasSuffix(prev.Value, ";") || strings.HasPrefix(text, ";")
-	isParam := joined && p.name != "" && (knownParam(p.name) || folded)
-	if isParam || folded && prev.Value == "" {
+	isParam := joined && p.name != "" && (knownParam(p.name) || folded) || strings.EqualFold(p.name, "charset")
+	if isParam || prev.Value == "" && (folded || mediaType.MatchString(text)) {
 		return headerLine{Field: Field{Value: text}, sure: !isParam || knownParam(p.name), end: l.end}
 	}
 	return l
