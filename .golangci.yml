@@ -1,8 +1,8 @@
 version: "2"
 
 run:
-  # The suites that need more than Go sit behind these tags.
-  build-tags: [browser, cluster, interop]
+  # The suites that need more than Go, or much time, sit behind these tags.
+  build-tags: [browser, cluster, interop, slow]
 
 linters:
   default: standard

@@ -1,7 +1,7 @@
 // Package dtdtest validates documents in tests against the protocols' DTDs.
 //
-// The DTDs are not ours to ship. They are looked for in ../shared/dtd, seen from
-// the root of the repository, and without them nothing is validated.
+// The DTDs are not ours to ship. The environment variable PAGEBRIDGE_DTDS gives the
+// absolute path of their folder, and without it nothing is validated.
 package dtdtest
 
 import (
@@ -9,7 +9,6 @@ import (
 	"crypto/sha256"
 	"os"
 	"os/exec"
-	"path/filepath"
 	"sync"
 	"testing"
 )
@@ -29,8 +28,8 @@ func Validate(tb testing.TB, dtd string, doc []byte) {
 	if _, known := valid.Load(key); known {
 		return
 	}
-	dir, ok := directory()
-	if !ok {
+	dir := os.Getenv("PAGEBRIDGE_DTDS")
+	if dir == "" {
 		return
 	}
 	xmllint, err := exec.LookPath("xmllint")
@@ -48,20 +47,4 @@ func Validate(tb testing.TB, dtd string, doc []byte) {
 		return
 	}
 	valid.Store(key, true)
-}
-
-// directory finds the DTDs by climbing from the test's package to go.mod.
-func directory() (string, bool) {
-	dir, err := os.Getwd()
-	if err != nil {
-		return "", false
-	}
-	for ; dir != filepath.Dir(dir); dir = filepath.Dir(dir) {
-		if _, err := os.Stat(filepath.Join(dir, "go.mod")); err == nil {
-			dtds := filepath.Join(dir, "..", "shared", "dtd")
-			_, err := os.Stat(dtds)
-			return dtds, err == nil
-		}
-	}
-	return "", false
 }

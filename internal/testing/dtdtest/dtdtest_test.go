@@ -1,6 +1,7 @@
 package dtdtest
 
 import (
+	"os"
 	"os/exec"
 	"testing"
 )
@@ -14,7 +15,7 @@ func (r *recorder) Errorf(string, ...any) { r.failed = true }
 
 func TestValidateTellsValidFromInvalid(t *testing.T) {
 	_, err := exec.LookPath("xmllint")
-	if _, ok := directory(); !ok || err != nil {
+	if os.Getenv("PAGEBRIDGE_DTDS") == "" || err != nil {
 		t.Skip("the DTDs or xmllint are absent")
 	}
 	for operation, valid := range map[string]bool{`<wctp-VersionQuery inquirer="a"/>`: true, `<wctp-VersionQuery/>`: false} {
