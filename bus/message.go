@@ -43,13 +43,14 @@ const (
 // Question reports whether a message of this kind ends in an [Answer].
 func (k Kind) Question() bool { return k == KindLookup || k == KindLocate }
 
-// Protocol is one of the two that the gateway speaks.
+// Protocol is one that the gateway speaks. The set can grow.
 type Protocol string
 
 // The protocols.
 const (
 	PAP  Protocol = "pap"
 	WCTP Protocol = "wctp"
+	JSON Protocol = "json" // only senders speak it
 )
 
 // Sender is what the sender said of itself and of its message, kept as written

@@ -84,7 +84,7 @@ func (l *Link) control(a Attempt) wctp.MessageControl {
 		Priority:            wctp.Priority(m.Options.Priority), DeliveryBefore: m.Options.NotAfter,
 		Preformatted: m.Options.Preformatted, NoTruncation: m.Options.NoTruncation,
 	}
-	if m.Sender.Protocol == bus.PAP {
+	if m.Sender.Protocol != bus.WCTP { // no other protocol lets its sender say
 		c.NoTruncation = !l.Truncate || a.Content.Body != nil
 	}
 	return c

@@ -4,6 +4,7 @@ import (
 	"github.com/pagebridge/pagebridge/internal/config"
 	"github.com/pagebridge/pagebridge/internal/engine"
 	"github.com/pagebridge/pagebridge/internal/protocol"
+	"github.com/pagebridge/pagebridge/internal/protocol/jsonapi"
 	papside "github.com/pagebridge/pagebridge/internal/protocol/pap"
 	wctpside "github.com/pagebridge/pagebridge/internal/protocol/wctp"
 )
@@ -12,6 +13,7 @@ import (
 var endpoints = []protocol.Endpoint{
 	papside.Protocol{},
 	wctpside.Protocol{},
+	jsonapi.Protocol{},
 }
 
 // Protocols returns the protocols in which the gateway can also send.

@@ -49,7 +49,10 @@ func IsPath(path string, names ...string) bool {
 }
 
 // Directions tell someone who has come to the wrong place where the endpoints are.
-const Directions = "This is a paging gateway. POST PAP to /pap, and WCTP to /wctp.\n"
+const Directions = "This is a paging gateway. POST PAP to /pap, WCTP to /wctp, and JSON to /v1/messages.\n"
+
+// Challenge is the WWW-Authenticate header of an HTTP 401.
+const Challenge = `Basic realm="Pagebridge", charset="UTF-8"`
 
 // OnlyPost answers every other method with 405.
 func OnlyPost(next http.HandlerFunc) http.Handler {

@@ -6,7 +6,8 @@ info:
     Finds messages, tells what became of them, and acts on messages and links.
 
     A parameter or field that is not known is refused. Every action is safe to repeat: after status 503,
-    or no answer, it may have been taken for some recipients. Fields may be added to answers.
+    or no answer, it may have been taken for some recipients. Fields may be added to answers,
+    and a set of values, such as the protocols or the states, can grow.
 servers:
   - url: /api/v1
 security:
@@ -192,7 +193,7 @@ components:
         notifications_due: {type: integer}
         notifications_abandoned: {type: integer}
 
-    Protocol: {type: string, enum: [pap, wctp]}
+    Protocol: {type: string, enum: [pap, wctp, json]}
     State: {type: string, enum: [pending, delivered, undeliverable, expired, timeout, aborted, unknown, cancelled]}
 
     Outcome:

@@ -50,7 +50,7 @@ func (q *request) handle(w http.ResponseWriter, r *http.Request) (int, *pap.Docu
 		return http.StatusAccepted, q.refuse(refusal.Code, refusal.Cause)
 	case q.Account == nil:
 		q.Refused(int(pap.CodeForbidden), "no valid credentials")
-		w.Header().Set("WWW-Authenticate", `Basic realm="Pagebridge", charset="UTF-8"`)
+		w.Header().Set("WWW-Authenticate", protocol.Challenge)
 		// The body is for the clients that read only that.
 		return http.StatusUnauthorized, q.refusal(pap.CodeForbidden, "The user name or the password is missing or wrong")
 	case refusal != nil:

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -59,11 +60,7 @@ func wholeMessage(ctx context.Context, client *api.Client, t target) (*api.Messa
 
 func describeMessage(t *table, m *api.Message) {
 	t.field("Message", string(m.ID))
-	if m.Protocol == bus.PAP {
-		t.field("push-id", m.Reference)
-	} else {
-		t.field("messageID", m.Reference)
-	}
+	t.field(cmp.Or(map[bus.Protocol]string{bus.PAP: "push-id", bus.WCTP: "messageID"}[m.Protocol], "Reference"), m.Reference)
 	t.field("Account", m.Account)
 	t.field("Sender", m.Sender)
 	t.field("Came as", strings.TrimSpace(strings.ToUpper(string(m.Protocol))+" "+m.Version)+", "+string(m.Kind))
