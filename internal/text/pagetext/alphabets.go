@@ -52,17 +52,16 @@ func (t *transliterator) takeWord(class func(rune) bool) runes {
 
 // cyrillicWord writes a word in Latin letters. Letters that look Latin, and are
 // no word of their own, keep their look: 38°С must not become 38 deg S.
-func (t *transliterator) cyrillicWord() Change {
+func (t *transliterator) cyrillicWord() {
 	before, word := t.peek(-1), t.takeWord(isCyrillic)
 	stray := len(word) <= 2 || isAlphanumeric(before) || isAlphanumeric(t.peek(1))
 	if !stray || slices.ContainsFunc(word, func(r rune) bool { return twins[r] == 0 }) {
 		t.word(romanise(word))
-		return Transliterated
+		return
 	}
 	for _, r := range word {
 		t.write(string(twins[r]))
 	}
-	return Transliterated
 }
 
 // greekWord writes prose in Latin letters, and symbols by their names. After a

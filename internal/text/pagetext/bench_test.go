@@ -27,6 +27,7 @@ func BenchmarkGrowth(b *testing.B) {
 	}
 	ascii := func(s string) error { _, err := ASCII(s); return err }
 	clean := func(s string) error { _, err := Clean(s); return err }
+	mark := func(s string) error { _, _, err := markASCII.Fit("a " + s); return err }
 	split := func(s string) error { _, err := Split(s, len(s)/10, len(s), false); return err }
 	for _, c := range []struct {
 		name, unit string
@@ -45,6 +46,14 @@ func BenchmarkGrowth(b *testing.B) {
 		{"ascii-scripts", "²", ascii},
 		{"ascii-accents", "\u0301", func(s string) error { return ascii("ba" + s) }},
 		{"clean-invisible", "\u200B", clean},
+		{"mark-emoji", "🔴👍🏽", mark},
+		{"mark-one-emoji", "👩\u200D", mark},
+		{"mark-powers", "²³", func(s string) error { return mark(s + "⁄") }},
+		{"mark-fractions", "1\u200B", mark},
+		{"mark-scripts", "请 a Иван ", mark},
+		{"mark-misencoded", "Ã¢â‚¬â„¢", mark},
+		{"mark-colours", "\x1b[1;1;1", mark},
+		{"split-rows", "  4  140\n", split},
 		{"split-digits", "1", split},
 		{"split-doses", "a 1 1/2 ", split},
 	} {

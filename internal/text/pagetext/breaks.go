@@ -68,8 +68,29 @@ func breakCosts(text runes) []cost {
 		costs[end] = costAtSpace(previous, word, string(text[end:start]), next)
 		previous, word, end = word, next, nextEnd
 	}
+	protectNames(text, costs)
 	protectStruck(text, costs)
 	return costs
+}
+
+// protectNames keeps a name in brackets with the numbers around it, since it may
+// stand for their sign or unit. No part should start at the 5 of "2 (middle dot) 5 mg".
+func protectNames(text runes, costs []cost) {
+	for open, r := range text {
+		if r != '(' || !unicode.IsNumber(text.beside(open, -1)) {
+			continue
+		}
+		end := text.skip(open+1, 1, func(r rune) bool { return isASCIILetter(r) || r == ' ' })
+		if text.at(end) != ')' {
+			continue
+		}
+		if unicode.IsNumber(text.beside(end, 1)) {
+			end++
+		}
+		for i := open; i <= end; i++ {
+			costs[i] = max(costs[i], inQuantity)
+		}
+	}
 }
 
 // protectStruck forbids a break between the brackets around struck-out text.

@@ -88,6 +88,9 @@ func misreadingAt(src runes, i int) (misreading, bool) {
 	if lead < 'Â' || lead > 'ô' { // the bytes that can start a character in UTF-8
 		return misreading{}, false
 	}
+	if before := src.at(i - 1); lead == 'Â' && src.at(i+1) == ' ' && isVisible(before) && !unicode.IsUpper(before) {
+		return misreading{i, i + 2, ' ', true}, true // A no-break space, whose second byte was since made a plain one.
+	}
 	encoded := append(make([]byte, 0, utf8.UTFMax), byte(lead))
 	for !utf8.FullRune(encoded) {
 		b, ok := continuation(src.at(i + len(encoded)))
@@ -97,13 +100,12 @@ func misreadingAt(src runes, i int) (misreading, bool) {
 		encoded = append(encoded, b)
 	}
 	m := misreading{start: i, end: i + len(encoded), certain: true}
-	switch m.meant, _ = utf8.DecodeRune(encoded); {
-	case utf8.Valid(encoded):
-		m.certain = !mayBeMeant(src, i)
-		return m, true
-	default: // A quotation mark or an emoji that has since lost a byte is a lost character.
-		return m, lead == 'â' && (src.at(i+1) == '€' || len(encoded) > 2) || lead == 'ð' && src.at(i+1) == 'Ÿ'
+	if m.meant, _ = utf8.DecodeRune(encoded); !utf8.Valid(encoded) {
+		// A quotation mark or an emoji that has since lost a byte is a lost character.
+		return m, lead == 'â' && src.at(i+1) == '€' || lead == 'ð' && src.at(i+1) == 'Ÿ'
 	}
+	m.certain = !mayBeMeant(src, i)
+	return m, true
 }
 
 // continuation returns the byte that r was read from, if that can continue a
@@ -118,7 +120,7 @@ func continuation(r rune) (byte, bool) {
 
 // afterLetters are the characters that can pass for a continuation, and that
 // ordinary text has after an accented letter: in „Spaß“, "CAFÉ’S", 5 Å² and Úžice.
-const afterLetters = "\u00A0\u00AD‘’“”«»‹›…–—•†™®²³°·´šžŠŽ"
+const afterLetters = "\u00A0\u00AD‘’“”«»‹›…–—•†™®²³°±€£·´šžŠŽ"
 
 // mayBeMeant reports whether the possible misreading at i is also ordinary text.
 func mayBeMeant(src runes, i int) bool {
@@ -130,7 +132,7 @@ func mayBeMeant(src runes, i int) bool {
 		return false
 	case lead == 'Ã': // It ends Portuguese words in capitals, such as IRMÃ.
 		return ordinary && unicode.IsUpper(before) && !isAlphanumeric(src.at(i+2)) && src[i+1] != '—'
-	case lead == '×': // 2×½
+	case lead == '×', lead == 'Ø': // 2×½, and Ø½ for a diameter
 		return true
 	default:
 		return ordinary && (!unicode.IsUpper(lead) || !unicode.IsLower(before))

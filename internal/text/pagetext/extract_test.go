@@ -119,7 +119,6 @@ var unreadable = []extractCase{
 	{"deep xhtml", typeXHTML, "<html>" + strings.Repeat("<b>", 32), "32 deep"},
 	{"deep html", typeHTML, strings.Repeat("<b>", 32), "32 deep"},
 	{"html bytes", typeHTML, "<p>5 \xb5g", "not valid UTF-8"},
-	{"html reference", typeHTML, "5 &#xD800;g", "names no character"},
 	{"html entity", typeHTML, `<!DOCTYPE html [<!ENTITY e "secret">]>&e;`, "not expanded"},
 	{"html without text", typeHTML, "<title>secret</title><ul><li><img src=a></ul>", "no text"},
 	{"open tag", typeHTML, "keep dose <secret 5 mg", "tag has no end"},

@@ -38,6 +38,7 @@ var marked = map[Change]map[string]string{
 		"5 Î¼g, 5 Âµg, â‰¥5, 2Ã—5, JosÃ©":   "5 ug, 5 ug, >=5, 2x5, Jose",
 		"Å¼aba, MichaÅ‚, itÃ¢â‚¬â„¢s, ï»¿a": "zaba, Michal, it's, a",
 		"â\u0080\u009Cstopâ\u0080\u009D":    `"stop"`,
+		"5Â mg":                             "5 mg",
 		"CAFÉ\u0092S":                       "CAFE'S",
 	},
 	Removed: {
@@ -114,8 +115,15 @@ func TestTextIsRefusedIfNothingReadableWouldBeLeft(t *testing.T) {
 	}
 }
 
+func TestCharactersThatMarkupHasLostAreMarked(t *testing.T) {
+	text, err := Extract(typeHTML, []byte("<p>5 &#xD800;g \uFFFD 1&#0;0 1\x000 I&#146;m"), 0)
+	if got, _, _ := markASCII.Fit(text); got != "5 ?g ? 1?0 1?0 I'm" || err != nil {
+		t.Errorf("got %q, %v", got, err)
+	}
+}
+
 func TestOrdinaryTextIsNotTakenForMisencoded(t *testing.T) {
-	for _, in := range []string{"„Spaß“", "CAFÉ’S", "«\u00A0café\u00A0»", "2×½", "5 Å²", "Úžice", "“IRMÃ”", "à\u00A0½", "Âge, Île", "CAFÉ…"} {
+	for _, in := range []string{"„Spaß“", "CAFÉ’S", "«\u00A0café\u00A0»", "2×½", "5 Å²", "Úžice", "“IRMÃ”", "à\u00A0½", "Âge, Île", "CAFÉ…", "Ø½", "5 Å±0.1", "CAFÉ€5"} {
 		if got, changes := Mend(in); got != in || changes != nil {
 			t.Errorf("%q became %q with %v", in, got, changes)
 		}

@@ -7,7 +7,6 @@ import (
 	"regexp"
 	"slices"
 	"strings"
-	"unicode/utf8"
 
 	"golang.org/x/net/html"
 
@@ -80,11 +79,7 @@ func parseHTML(source string, maxDepth int) (*node, error) {
 			b.closeFrom(1)
 			return root, nil
 		case html.TextToken:
-			text := string(tokens.Text())
-			if strings.ContainsRune(text, utf8.RuneError) {
-				return nil, errors.New("there is a replacement character, or a reference that names no character")
-			}
-			b.top().addText(text)
+			b.top().addText(string(tokens.Text()))
 		case html.StartTagToken, html.SelfClosingTagToken:
 			n := startTag(tokens)
 			// <s/> opens an element, as in a browser; <script/> and SVG's <path/> do not.

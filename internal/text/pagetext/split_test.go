@@ -161,6 +161,7 @@ func TestDosesStayWhole(t *testing.T) {
 	phrase := rapid.SampledFrom([]string{
 		"give", "morphine", "then", "call the ward,", "10 mg", "0.25 mg/kg", "1 1/2 tablets", "5 mg per kg",
 		"< 90 mm Hg", "5 - 10 mL", "1 000 units", "5 x 10^9 /L", "-2 deg C", "twenty five mg", "[struck out: 1 g]",
+		"2 (middle dot) 5 mg",
 	})
 	rapid.Check(t, func(t *rapid.T) {
 		phrases := rapid.SliceOfN(phrase, 5, 30).Draw(t, "phrases")

@@ -33,13 +33,15 @@ func (t *transliterator) mark(r rune) {
 		t.write(superscript + "(" + decomposed(t.src[t.pos:end]...) + ")")
 		t.pos = end - 1
 	case isCyrillic(r):
-		change = t.cyrillicWord()
+		change = Transliterated
+		t.cyrillicWord()
 	case isGreek(r):
 		change = t.greekWord()
 	case isForeign(r):
 		change = t.foreignWords()
 	case '─' <= r && r <= '╬':
-		change = t.frame(r)
+		change = Transliterated
+		t.frame(r)
 	case shortName(r) == "":
 		change = Replaced
 		t.write(string(lostMark))
@@ -70,13 +72,12 @@ func (t *transliterator) keycap(r rune) {
 }
 
 // frame writes a piece of a drawn box, with no character that is also a sign.
-func (t *transliterator) frame(r rune) Change {
+func (t *transliterator) frame(r rune) {
 	if oneOf(r, "─━┄┅┈┉╌╍═") {
 		t.write("_")
 	} else {
 		t.spaced(isDigit, "|", isDigit)
 	}
-	return Transliterated
 }
 
 // symbol writes the name of a character, or of a sequence that shows as one.
