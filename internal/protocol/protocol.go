@@ -32,6 +32,8 @@ type Host struct {
 	Bodies  *httpd.Bodies
 	Metrics *metrics.Metrics
 	Log     *slog.Logger
+	// Rehearsal is nil in a gateway. With it, Intake has no store.
+	Rehearsal *Rehearsal
 }
 
 // Notices is the dispatcher's view of what is owed to accounts.
@@ -51,8 +53,11 @@ func IsPath(path string, names ...string) bool {
 // Directions tell someone who has come to the wrong place where the endpoints are.
 const Directions = "This is a paging gateway. POST PAP to /pap, WCTP to /wctp, and JSON to /v1/messages.\n"
 
-// Challenge is the WWW-Authenticate header of an HTTP 401.
-const Challenge = `Basic realm="Pagebridge", charset="UTF-8"`
+// The WWW-Authenticate header of an HTTP 401, and its reason.
+const (
+	Challenge     = `Basic realm="Pagebridge", charset="UTF-8"`
+	WrongPassword = "The user name or the password is missing or wrong"
+)
 
 // OnlyPost answers every other method with 405.
 func OnlyPost(next http.HandlerFunc) http.Handler {

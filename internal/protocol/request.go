@@ -2,6 +2,7 @@ package protocol
 
 import (
 	"context"
+	"fmt"
 	"net/http"
 	"strings"
 
@@ -21,17 +22,30 @@ type Request struct {
 	Setup       *engine.Setup
 	Credentials access.Credentials
 	Account     *config.Account // nil until it is known
+	Link        *config.Link    // set in its place, for a request of a link
 
 	// An endpoint fills these in as soon as it has read the body, so that a refusal
 	// can say what was refused.
+	Operation  string // such as "PAP 2.0 push-message"
+	Originator Originator
 	Reference  string   // the sender's id for its message
 	Recipients []string // as the sender wrote them
 	Deviations []bus.Deviation
 }
 
+// Originator is what a body says of its sender, in a protocol that lets it.
+type Originator struct {
+	ID          string
+	HasPassword bool
+}
+
 // Begin starts on a request.
 func (h *Host) Begin(protocol bus.Protocol, r *http.Request) *Request {
-	return &Request{Host: h, Protocol: protocol, Setup: h.Intake.Setup.Load(), Credentials: access.FromRequest(r)}
+	q := &Request{Host: h, Protocol: protocol, Setup: h.Intake.Setup.Load(), Credentials: access.FromRequest(r)}
+	if h.Rehearsal != nil {
+		h.Rehearsal.Request = q
+	}
+	return q
 }
 
 // Authenticate sets the account that the HTTP credentials or the source address
@@ -47,19 +61,14 @@ func (q *Request) Admit() error {
 		return engine.Refuse(engine.OverRate, "The account is over its request rate; try again later")
 	}
 	if q.Account.Strict && len(q.Deviations) > 0 {
-		return engine.Refuse(engine.Invalid, "%s", Strictly(q.Deviations))
+		names := make([]string, len(q.Deviations))
+		for i, d := range q.Deviations {
+			names[i] = d.Kind + ": " + d.Detail
+		}
+		return engine.Refuse(engine.Invalid, "Strict account: %s", strings.Join(names, "; "))
 	}
 	q.Forgive("")
 	return nil
-}
-
-// Strictly returns why a strict account's request is refused.
-func Strictly(deviations []bus.Deviation) string {
-	names := make([]string, len(deviations))
-	for i, d := range deviations {
-		names[i] = d.Kind + ": " + d.Detail
-	}
-	return "Strict account: " + strings.Join(names, "; ")
 }
 
 // Forgive counts the request's deviations against the named link or, without a
@@ -72,6 +81,9 @@ func (q *Request) Forgive(link string) {
 
 // Submit stores the account's message.
 func (q *Request) Submit(ctx context.Context, sub intake.Submission) (intake.Acceptance, error) {
+	if q.Rehearsal != nil {
+		return q.rehearse(sub)
+	}
 	return q.Intake.Submit(ctx, q.Setup, q.Account, sub)
 }
 
@@ -88,6 +100,9 @@ func (q *Request) Explain(err error) *engine.Refusal {
 // Refused records that the request was refused with a code of its own protocol.
 // Every refusal of every endpoint passes through here.
 func (q *Request) Refused(code int, reason string) {
+	if r := q.Rehearsal; r != nil && !r.Undecided {
+		r.Refusal = fmt.Sprintf("%d: %s", code, reason)
+	}
 	q.Metrics.Refused(q.accountName(), q.Protocol, code)
 	q.Log.Info("refused a request", "protocol", q.Protocol, "account", q.accountName(), "from", q.Credentials.Source, "code", code, "reason", reason)
 }

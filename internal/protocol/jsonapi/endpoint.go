@@ -100,6 +100,7 @@ func (q *request) handle(w http.ResponseWriter, route route) (*message, error) {
 	if err != nil {
 		return nil, q.admit(unreadable(err))
 	}
+	q.Operation = "JSON " + route.method + " " + prefix + route.path
 	q.body = bytes.TrimPrefix(body, []byte("\uFEFF")) // some Windows tools write a byte order mark
 	// What has begun is finished, even if the sender does not wait to hear.
 	return route.serve(q, context.WithoutCancel(q.http.Context()))
@@ -110,7 +111,7 @@ func (q *request) handle(w http.ResponseWriter, route route) (*message, error) {
 // recorded with its recipients.
 func (q *request) admit(readErr error) error {
 	if !q.Authenticate() {
-		return problemf(http.StatusUnauthorized, "The user name or the password is missing or wrong")
+		return problemf(http.StatusUnauthorized, protocol.WrongPassword)
 	}
 	return cmp.Or(q.Admit(), readErr)
 }

@@ -108,6 +108,9 @@ func (q *request) cancel(ctx context.Context) (*message, error) {
 // own returns a page that the account has sent, in whichever protocol. Another
 // account's is as unknown as one that does not exist.
 func (q *request) own(ctx context.Context, id bus.ID) (*bus.Message, error) {
+	if err := q.NeedStore(); err != nil {
+		return nil, err
+	}
 	m, err := q.Intake.Store.Message(ctx, id)
 	if err == nil && (m.Account != q.Account.Name || m.Kind != bus.KindPage) {
 		return nil, bus.ErrNotFound

@@ -6,7 +6,6 @@ import (
 	"net/http"
 
 	"github.com/pagebridge/pagebridge/bus"
-	"github.com/pagebridge/pagebridge/internal/config"
 	"github.com/pagebridge/pagebridge/internal/platform/httpd"
 	"github.com/pagebridge/pagebridge/internal/protocol"
 	"github.com/pagebridge/pagebridge/pap"
@@ -17,11 +16,6 @@ type request struct {
 	*protocol.Request
 	doc    *pap.Document
 	unread *pap.Error // what is known in place of doc, if that could not be read
-}
-
-// ReadOptions returns the limits under which a request is read.
-func ReadOptions(limits config.Limits, contentType string) pap.ReadOptions {
-	return pap.ReadOptions{ContentType: contentType, MaxDepth: limits.XMLDepth, MaxParts: limits.MIMEParts, MaxHeaderBytes: int(limits.Header)}
 }
 
 // Handler takes the requests of push initiators, and the result notifications of
@@ -49,10 +43,9 @@ func (q *request) handle(w http.ResponseWriter, r *http.Request) (int, *pap.Docu
 	case !q.Authenticate() && refusal != nil && q.isNotification():
 		return http.StatusAccepted, q.refuse(refusal.Code, refusal.Cause)
 	case q.Account == nil:
-		q.Refused(int(pap.CodeForbidden), "no valid credentials")
 		w.Header().Set("WWW-Authenticate", protocol.Challenge)
 		// The body is for the clients that read only that.
-		return http.StatusUnauthorized, q.refusal(pap.CodeForbidden, "The user name or the password is missing or wrong")
+		return http.StatusUnauthorized, q.refuse(pap.CodeForbidden, protocol.WrongPassword)
 	case refusal != nil:
 		return q.Account.PAPHTTPStatus, q.refuse(refusal.Code, refusal.Cause)
 	default:
@@ -65,7 +58,10 @@ func (q *request) handle(w http.ResponseWriter, r *http.Request) (int, *pap.Docu
 // be served.
 func (q *request) read(r *http.Request, body []byte, bodyErr error) *pap.Error {
 	var err error
-	q.doc, err = pap.Read(body, ReadOptions(q.Setup.Limits, r.Header.Get("Content-Type")))
+	limits := q.Setup.Limits
+	q.doc, err = pap.Read(body, pap.ReadOptions{
+		ContentType: r.Header.Get("Content-Type"), MaxDepth: limits.XMLDepth, MaxParts: limits.MIMEParts, MaxHeaderBytes: int(limits.Header),
+	})
 	if errors.As(err, &q.unread) {
 		q.Reference = q.unread.ID
 	} else {
@@ -83,6 +79,7 @@ func (q *request) read(r *http.Request, body []byte, bodyErr error) *pap.Error {
 
 // note keeps what a refusal is recorded with.
 func (q *request) note() {
+	q.Operation = "PAP " + q.doc.Version.String() + " " + q.doc.Operation.Name()
 	q.Deviations = protocol.Deviations(q.doc.Deviations)
 	if push, ok := q.doc.Operation.(*pap.Push); ok {
 		q.Reference, q.Recipients = push.PushID, push.Addresses
@@ -113,14 +110,10 @@ func (q *request) fail(err error) *pap.Document {
 	return q.refuse(pap.Code(refusal.PAP), refusal.Text)
 }
 
+// refuse returns the answer that turns the request down, in its own terms as far
+// as they could be read.
 func (q *request) refuse(code pap.Code, reason string) *pap.Document {
 	q.Refused(int(code), reason)
-	return q.refusal(code, reason)
-}
-
-// refusal returns the answer that turns the request down, in its own terms as far
-// as they could be read.
-func (q *request) refusal(code pap.Code, reason string) *pap.Document {
 	if q.doc != nil {
 		return q.doc.Refuse(code, reason)
 	}

@@ -9,19 +9,18 @@ import (
 
 	"github.com/pagebridge/pagebridge/bus"
 	"github.com/pagebridge/pagebridge/internal/access"
-	"github.com/pagebridge/pagebridge/internal/config"
 	"github.com/pagebridge/pagebridge/internal/engine"
 	"github.com/pagebridge/pagebridge/internal/engine/intake"
 	"github.com/pagebridge/pagebridge/pap"
 	"github.com/pagebridge/pagebridge/translate"
 )
 
-// Submission returns what an account's push-message or ccq-message asks for.
-func Submission(s *engine.Setup, account *config.Account, doc *pap.Document) intake.Submission {
-	m := translate.FromPAP(doc, s.Limits.XMLDepth)
-	push, ok := doc.Operation.(*pap.Push)
+// submission returns what an account's push-message or ccq-message asks for.
+func (q *request) submission() intake.Submission {
+	m := translate.FromPAP(q.doc, q.Setup.Limits.XMLDepth)
+	push, ok := q.doc.Operation.(*pap.Push)
 	if !ok {
-		m.Options.NotAfter = time.Now().Add(s.Limits.LookupWait).UTC()
+		m.Options.NotAfter = time.Now().Add(q.Setup.Limits.LookupWait).UTC()
 		return intake.Submission{Message: m}
 	}
 	sub := intake.Submission{
@@ -29,7 +28,7 @@ func Submission(s *engine.Setup, account *config.Account, doc *pap.Document) int
 		Replaces: push.ReplacePushID, PendingOnly: push.ReplaceMethod == pap.ReplacePendingOnly, Same: sameType,
 	}
 	if push.NotifyTo != "" {
-		url, err := access.Callback(account, push.NotifyTo)
+		url, err := access.Callback(q.Account, push.NotifyTo)
 		if err != nil {
 			sub.Refusal = engine.Refuse(engine.ForbiddenCallback, "ppg-notify-requested-to: %v", err)
 		}
@@ -38,8 +37,8 @@ func Submission(s *engine.Setup, account *config.Account, doc *pap.Document) int
 	return sub
 }
 
-// Describe returns what is to be said in accepting a push.
-func Describe(m *bus.Message, acceptance intake.Acceptance) string {
+// describe returns what is to be said in accepting a push.
+func describe(m *bus.Message, acceptance intake.Acceptance) string {
 	desc := "Accepted"
 	if refused := len(acceptance.Refused); refused > 0 {
 		desc += fmt.Sprintf("; %d of the %d recipients are undeliverable", refused, len(engine.Addressees(m)))
@@ -61,10 +60,10 @@ func Describe(m *bus.Message, acceptance intake.Acceptance) string {
 
 // push accepts a push-message (9.2).
 func (q *request) push(ctx context.Context, push *pap.Push) *pap.Document {
-	sub := Submission(q.Setup, q.Account, q.doc)
+	sub := q.submission()
 	acceptance, err := q.Submit(ctx, sub)
 	if err != nil {
 		return q.fail(err)
 	}
-	return q.doc.Reply(translate.PushResponse(push, sub.Message, Describe(sub.Message, acceptance), q.Setup.URL(bus.PAP), time.Now()))
+	return q.doc.Reply(translate.PushResponse(push, sub.Message, describe(sub.Message, acceptance), q.Setup.URL(bus.PAP), time.Now()))
 }

@@ -56,6 +56,9 @@ func (q *request) choose(ctx context.Context, pushID string, addresses []string)
 		return selection{}, engine.Refuse(engine.TooManyRecipients,
 			"The request has %d addresses, and the limit is %d", len(addresses), limit)
 	}
+	if err := q.NeedStore(); err != nil {
+		return selection{}, err
+	}
 	m, err := q.Intake.Store.Message(ctx, q.Intake.ID(q.Account, bus.PAP, pushID))
 	if err != nil {
 		return selection{}, err
@@ -151,8 +154,11 @@ func (q *request) cancel(ctx context.Context, cancel *pap.Cancel) *pap.Document 
 // capabilities answers a ccq-message (9.10). WCTP answers such a question later,
 // and perhaps to another gateway of the group, so it goes through the store.
 func (q *request) capabilities(ctx context.Context) *pap.Document {
-	sub := Submission(q.Setup, q.Account, q.doc)
+	sub := q.submission()
 	if _, err := q.Submit(ctx, sub); err != nil {
+		return q.fail(err)
+	}
+	if err := q.NeedStore(); err != nil {
 		return q.fail(err)
 	}
 	m := sub.Message

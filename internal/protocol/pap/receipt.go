@@ -25,6 +25,9 @@ func (q *request) isNotification() bool {
 
 // receipt answers a resultnotification-message (9.6).
 func (q *request) receipt(ctx context.Context, n *pap.ResultNotification) *pap.Document {
+	if err := q.NeedStore(); err != nil {
+		return q.fail(err)
+	}
 	link, err := q.Intake.Receipt(ctx, receiptOf(n))
 	if err != nil {
 		return q.fail(err)

@@ -35,7 +35,7 @@ func (q *request) read(r *http.Request) (err error) {
 func (q *request) unreadable(err error) *wctp.Document {
 	from := originator(q.doc.Operation)
 	if q.Account = q.sender(from); q.Account == nil {
-		q.link = q.Setup.Guard.Link(q.Credentials, from.SenderID, from.SecurityCode)
+		q.Link = q.Setup.Guard.Link(q.Credentials, from.SenderID, from.SecurityCode)
 	}
 	switch e, ok := errors.AsType[*wctp.Error](err); {
 	case ok:
@@ -51,8 +51,8 @@ func (q *request) unreadable(err error) *wctp.Document {
 
 // wantsDoctype goes by who the request is from or, failing that, claims to be from.
 func (q *request) wantsDoctype() bool {
-	if q.link != nil {
-		return q.link.Doctype
+	if q.Link != nil {
+		return q.Link.Doctype
 	}
 	account := q.Account
 	if account == nil {

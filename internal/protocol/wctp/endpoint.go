@@ -27,7 +27,6 @@ type endpoint struct {
 type request struct {
 	*protocol.Request
 	*endpoint
-	link    *config.Link // set in place of the account, for a request of a link
 	body    []byte
 	doc     *wctp.Document
 	message *bus.Message // that doc stands for, if any
@@ -57,6 +56,7 @@ func (q *request) handle(w http.ResponseWriter, r *http.Request) *wctp.Document 
 
 // note keeps what a refusal is recorded with.
 func (q *request) note() {
+	q.Operation = "WCTP " + q.doc.Version.String() + " " + q.doc.Operation.Name()
 	q.Deviations = protocol.Deviations(q.doc.Deviations)
 	if q.message = translate.FromWCTP(q.doc); q.message != nil {
 		q.Reference = q.message.Sender.Reference
@@ -81,6 +81,14 @@ func (q *request) serve(ctx context.Context) *wctp.Document {
 		return q.submit(ctx, op.Originator)
 	case *wctp.DeviceLocation:
 		return q.submit(ctx, op.Originator)
+	}
+
+	if _, isAnswer := q.doc.Result(); !isAnswer {
+		if err := q.NeedStore(); err != nil {
+			return q.fail(err)
+		}
+	}
+	switch op := q.doc.Operation.(type) {
 	case *wctp.MessageReply:
 		return q.response(ctx, &op.Header)
 	case *wctp.StatusInfo:

@@ -40,7 +40,7 @@ func (q *request) response(ctx context.Context, h *wctp.ResponseHeader) *wctp.Do
 // receipt takes what a link says about a message that it was sent.
 func (q *request) receipt(ctx context.Context) *wctp.Document {
 	name, err := q.Intake.Receipt(ctx, receiptOf(q.doc.Operation))
-	q.link = q.Setup.Link(name)
+	q.Link = q.Setup.Link(name)
 	if err != nil {
 		return q.fail(err)
 	}
@@ -64,7 +64,10 @@ func (q *request) fromLink(op *wctp.SubmitRequest) *config.Link {
 
 // fromDevice takes a message that a device started.
 func (q *request) fromDevice(ctx context.Context, l *config.Link) *wctp.Document {
-	q.link = l
+	q.Link = l
+	if err := q.NeedStore(); err != nil {
+		return q.fail(err)
+	}
 	if err := q.Intake.FromDevice(ctx, inboundOf(l.Name, q.message, q.body)); err != nil {
 		return q.fail(err)
 	}

@@ -12,6 +12,7 @@ import (
 	"github.com/pagebridge/pagebridge/internal/config"
 	"github.com/pagebridge/pagebridge/internal/engine"
 	"github.com/pagebridge/pagebridge/internal/engine/intake"
+	"github.com/pagebridge/pagebridge/internal/protocol"
 	"github.com/pagebridge/pagebridge/wctp"
 )
 
@@ -33,6 +34,7 @@ func (q *request) unknownSender(from wctp.Originator) *wctp.Document {
 
 // submit accepts an account's message or question.
 func (q *request) submit(ctx context.Context, from wctp.Originator) *wctp.Document {
+	q.Originator = protocol.Originator{ID: from.SenderID, HasPassword: from.SecurityCode != ""}
 	account := q.sender(from)
 	if account == nil {
 		return q.unknownSender(from)
@@ -40,14 +42,13 @@ func (q *request) submit(ctx context.Context, from wctp.Originator) *wctp.Docume
 	return q.accept(ctx, account, q.message)
 }
 
-// Submission returns what the document of an account asks for, given its message
-// and the body that it came in.
-func Submission(s *engine.Setup, account *config.Account, doc *wctp.Document, m *bus.Message, body []byte) intake.Submission {
-	if account.Password.Equal(m.Sender.Info) {
+// submission returns what an account's request asks for, given its message.
+func (q *request) submission(m *bus.Message) intake.Submission {
+	if q.Account.Password.Equal(m.Sender.Info) {
 		m.Sender.Info = ""
 	}
-	sub := intake.Submission{Message: m, Refusal: direct(s, account, m), Identity: identity(m, body), Window: engine.RetryWindow}
-	if multi, ok := doc.Operation.(*wctp.SendMsgMulti); ok {
+	sub := intake.Submission{Message: m, Refusal: direct(q.Setup, q.Account, m), Identity: identity(m, q.body), Window: engine.RetryWindow}
+	if multi, ok := q.doc.Operation.(*wctp.SendMsgMulti); ok {
 		sub.Unreachable = intake.LeaveThemOut // the answer names them, so they get no status later (8.2.2.4)
 		if multi.AllRecipsRequired {
 			sub.Unreachable = intake.RefuseAll
@@ -65,8 +66,8 @@ func identity(m *bus.Message, body []byte) []byte {
 	return body
 }
 
-// Success returns what the sender is told once m is stored.
-func Success(m *bus.Message, acceptance intake.Acceptance) wctp.Result {
+// success returns what the sender is told once m is stored.
+func success(m *bus.Message, acceptance intake.Acceptance) wctp.Result {
 	var warnings []wctp.Code
 	notes := slices.Clone(acceptance.Notes)
 	for _, warning := range acceptance.Warnings {
@@ -99,7 +100,7 @@ func (q *request) accept(ctx context.Context, account *config.Account, m *bus.Me
 	if refusal := q.admit(account); refusal != nil {
 		return refusal
 	}
-	acceptance, err := q.Submit(ctx, Submission(q.Setup, account, q.doc, m, q.body))
+	acceptance, err := q.Submit(ctx, q.submission(m))
 	failed := failedRecipients(acceptance.Refused)
 	_, multi := q.doc.Operation.(*wctp.SendMsgMulti)
 	switch _, refused := errors.AsType[*engine.Refusal](err); {
@@ -108,7 +109,7 @@ func (q *request) accept(ctx context.Context, account *config.Account, m *bus.Me
 	case err != nil:
 		return q.fail(err)
 	default:
-		return q.accepted(m, Success(m, acceptance), failed)
+		return q.accepted(m, success(m, acceptance), failed)
 	}
 }
 

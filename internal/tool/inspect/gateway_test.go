@@ -55,7 +55,7 @@ accounts:`, metro.URL)
 
 		request, _ := load(bytes.NewReader(data))
 		body, _ := io.ReadAll(request.Body)
-		answer := g.As(account.Name, "s3cret").Post("/"+string(request.protocol(nil)), request.Header.Get("Content-Type"), body)
+		answer := g.As(account.Name, "s3cret").Post("/"+string(request.endpoint(nil).Name()), request.Header.Get("Content-Type"), body)
 		gt.Equal(t, "the status for "+file, report.answer.status, answer.Status)
 		gt.Equal(t, "the answer to "+file, timeless(report.answer.body), timeless(answer.Body))
 		answers++

@@ -1,6 +1,5 @@
-// Package inspect shows what the gateway would do with a saved request. It reads,
-// routes and translates with the gateway's own code, and opens neither the store
-// nor a connection.
+// Package inspect shows what the gateway would do with a saved request. It runs
+// the gateway's own endpoint, and opens neither the store nor a connection.
 //
 // # Failure rules
 //
@@ -11,35 +10,37 @@
 package inspect
 
 import (
+	"bytes"
+	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"io"
+	"log/slog"
 	"net/http"
 	"net/http/httptest"
 	"slices"
 	"strings"
 
 	"github.com/pagebridge/pagebridge/bus"
-	"github.com/pagebridge/pagebridge/internal/access"
 	"github.com/pagebridge/pagebridge/internal/config"
 	"github.com/pagebridge/pagebridge/internal/engine"
+	"github.com/pagebridge/pagebridge/internal/engine/intake"
 	"github.com/pagebridge/pagebridge/internal/gateway"
 	"github.com/pagebridge/pagebridge/internal/platform/httpd"
+	"github.com/pagebridge/pagebridge/internal/platform/metrics"
+	"github.com/pagebridge/pagebridge/internal/protocol"
 )
 
-// mask stands in for a secret, and noID for the id that the store would give.
-const (
-	mask        = "***"
-	noID bus.ID = "0000000000000000"
-)
+// mask stands in for a secret.
+const mask = "***"
 
 // inspection is the making of one report.
 type inspection struct {
 	Report
-	setup       *engine.Setup
-	request     *saved
-	credentials access.Credentials
-	named       *config.Account // by the operator, whatever the credentials
+	setup    *engine.Setup
+	endpoint protocol.Endpoint
+	request  *saved
 }
 
 // Inspect reads a raw HTTP request or a bare body. If account is not nil, the
@@ -49,87 +50,115 @@ func Inspect(cfg *config.Config, account *config.Account, file io.Reader) (*Repo
 	if err != nil {
 		return nil, err
 	}
+	in := &inspection{setup: newSetup(*cfg), endpoint: request.endpoint(cfg.Paths), request: request}
+	defer in.setup.Close()
+	if in.endpoint == nil {
+		return nil, errors.New("the file holds neither PAP nor WCTP, with or without HTTP headers")
+	}
+	in.form, in.notes = request.form(), request.notes
+
+	seen := in.identify(account)
+	if q := seen.Request; q != nil {
+		in.operation, in.deviations = q.Operation, q.Deviations
+	}
+	// The rest of the report still shows what the body would bring about.
+	if !request.bare && gateway.EndpointAt(cfg.Paths, request.URL.Path) == nil {
+		in.Refusal, in.answer = "HTTP 404: the gateway serves nothing at this path", entity{status: http.StatusNotFound}
+	}
+	if seen.Routed == nil {
+		return &in.Report, nil
+	}
+	in.read(seen.Read)
+	return &in.Report, in.route(seen)
+}
+
+// newSetup gives a password to each account that has none, so that a request can
+// be made as any of them.
+func newSetup(cfg config.Config) *engine.Setup {
+	cfg.Accounts = slices.Clone(cfg.Accounts)
+	for i := range cfg.Accounts {
+		cfg.Accounts[i].Password = cmp.Or(cfg.Accounts[i].Password, config.Secret(bus.NewID()))
+	}
 	scheme := "http://"
 	if cfg.TLS.Loaded != nil {
 		scheme = "https://"
 	}
-	s := engine.NewSetup(cfg, engine.Options{Protocols: gateway.Protocols(), NewClient: httpd.NewClient, ListenURL: scheme + cfg.Listen, Issue: sampleTicket}, nil)
-	defer s.Close()
-
-	in := &inspection{setup: s, request: request, credentials: access.FromRequest(request.Request), named: account}
-	in.form, in.notes = request.form(), request.notes
-	protocol := request.protocol(cfg.Paths)
-	if protocol == "" {
-		return nil, errors.New("the file holds neither PAP nor WCTP, with or without HTTP headers")
-	}
-	body, release, err := httpd.NewBodies(httpd.DefaultBudget).Read(httptest.NewRecorder(), request.Request, int64(cfg.Limits.Body))
-	defer release()
-	if protocol == bus.PAP {
-		err = in.pap(body, err)
-	} else {
-		err = in.wctp(body, err)
-	}
-	in.checkTarget()
-	return &in.Report, err
+	issue := func(t bus.Ticket) string { return fmt.Sprintf("%s%08d%08d", t.Message, t.Recipient, t.Part) }
+	return engine.NewSetup(&cfg, engine.Options{Protocols: gateway.Protocols(), NewClient: httpd.NewClient, ListenURL: scheme + cfg.Listen, Issue: issue}, nil)
 }
 
-func sampleTicket(t bus.Ticket) string {
-	return fmt.Sprintf("%s%08d%08d", t.Message, t.Recipient, t.Part)
-}
-
-// checkTarget refuses a request that would reach neither endpoint. The rest of
-// the report still shows what its body would bring about.
-func (in *inspection) checkTarget() {
-	switch r := in.request; {
-	case r.bare:
-	case r.endpoint(in.setup.Paths) == "":
-		in.Refusal, in.answer = "HTTP 404: the gateway serves only /pap and /wctp", entity{status: http.StatusNotFound}
-	case r.Method != http.MethodPost:
-		in.Refusal, in.answer = "HTTP 405: the gateway takes only POST", entity{status: http.StatusMethodNotAllowed}
+// rehearse has the endpoint serve the request, as it is or as the named account's,
+// and makes its answer the report's.
+func (in *inspection) rehearse(as *config.Account) *protocol.Rehearsal {
+	r := in.request.Clone(context.Background())
+	r.Body, r.RemoteAddr = io.NopCloser(bytes.NewReader(in.request.body)), ""
+	if as != nil {
+		r.SetBasicAuth(as.Name, in.setup.Account(as.Name).Password.Reveal())
 	}
-}
-
-// hasCredentials reports whether the HTTP request tries to name an account.
-func (in *inspection) hasCredentials() bool {
-	return in.credentials.Username != "" || in.credentials.Password != ""
-}
-
-// identify returns the account under which the request is judged, given the one
-// that its credentials prove, if it has any. Without them it assumes an account,
-// the likely one if there is such; admitted then tells whether the gateway could
-// let the request in as it is.
-func (in *inspection) identify(proved *config.Account, hasCredentials bool, likely *config.Account) (account *config.Account, admitted bool) {
-	accounts := in.setup.Accounts
-	bySource := slices.IndexFunc(accounts, func(a config.Account) bool { return len(a.AllowFrom) > 0 })
-	if likely == nil {
-		likely = &accounts[0]
+	host := &protocol.Host{
+		Intake: &intake.Intake{Setup: new(engine.Current)}, Bodies: httpd.NewBodies(httpd.DefaultBudget),
+		Metrics: metrics.New(), Log: slog.New(slog.DiscardHandler), Rehearsal: new(protocol.Rehearsal),
 	}
-	switch {
-	case in.named != nil:
-		in.account = in.named.Name + ", as --account says"
-		return in.named, true
-	case proved != nil:
-		in.account = proved.Name + ", by its password"
-		return proved, true
-	case hasCredentials:
+	host.Intake.Setup.Store(in.setup)
+	w := httptest.NewRecorder()
+	in.endpoint.Handler(host).ServeHTTP(w, r)
+
+	in.Refusal, in.answer = host.Rehearsal.Refusal, entity{status: w.Code, contentType: w.Header().Get("Content-Type"), body: w.Body.Bytes()}
+	if host.Rehearsal.Undecided {
+		in.answer = entity{}
+	} else if w.Code == http.StatusMethodNotAllowed {
+		in.Refusal = "HTTP 405: this path takes only " + w.Header().Get("Allow")
+	}
+	return host.Rehearsal
+}
+
+// identify rehearses the request under the account that it proves. If it has no
+// credentials, an account is assumed.
+func (in *inspection) identify(named *config.Account) *protocol.Rehearsal {
+	if named != nil {
+		in.account = named.Name + ", as --account says"
+		return in.rehearse(named)
+	}
+	asItIs := in.rehearse(nil)
+	q, accounts := asItIs.Request, in.setup.Accounts
+	if q == nil {
+		return asItIs
+	}
+	likely := cmp.Or(in.setup.Guard.Owner(q.Originator.ID), &accounts[0])
+	switch bySource := slices.IndexFunc(accounts, func(a config.Account) bool { return len(a.AllowFrom) > 0 }); {
+	case q.Account != nil:
+		in.account = q.Account.Name + ", by its password"
+	case q.Link != nil:
+		in.account = "none: it is from a device on link " + q.Link.Name
+	case asItIs.Undecided: // the store knows whose it is
+	case q.Credentials.Username != "" || q.Credentials.Password != "" || q.Originator.HasPassword:
 		in.account = "none: the credentials are wrong; --account NAME sets them aside"
-		return nil, false
 	case in.request.bare:
 		in.account = likely.Name + ", assumed: a bare body has no HTTP credentials; --account NAME picks another"
-		return likely, true
+		return in.rehearse(likely)
 	case bySource >= 0:
 		in.account = accounts[bySource].Name + ", assumed: without credentials, the request must come from its allow_from"
-		return &accounts[bySource], true
+		return in.rehearse(&accounts[bySource])
 	default:
 		in.account = "none: the request has no credentials; what follows is as with --account " + likely.Name
-		return likely, false
+		refusal, answer := in.Refusal, in.answer
+		assumed := in.rehearse(likely)
+		if in.Refusal != "" && in.Refusal != refusal {
+			refusal += "; with credentials, " + in.Refusal
+		}
+		in.Refusal, in.answer = refusal, answer
+		return assumed
 	}
+	return asItIs
 }
 
-// route describes what becomes of each recipient of a prepared message. If it
-// is to be sent, it adds what each link gets for its first recipient.
-func (in *inspection) route(m *bus.Message, sent bool) error {
-	m.ID = noID
+// route describes what becomes of each recipient. If the message is to be sent, it
+// adds what each link gets for its first recipient.
+func (in *inspection) route(seen *protocol.Rehearsal) error {
+	m := seen.Routed
+	if m.Sender.Protocol == bus.WCTP && m.Sender.Info != "" {
+		m.Sender.Info = mask // miscInfo may be the password of another account or gateway
+	}
 	var shown []string
 	for i := range m.Recipients {
 		r := &m.Recipients[i]
@@ -137,12 +166,15 @@ func (in *inspection) route(m *bus.Message, sent bool) error {
 			r.Authorization = mask
 		}
 		in.recipients = append(in.recipients, in.describe(m, r))
-		if sent && r.Refusal == nil && !slices.Contains(shown, r.Link) {
+		if seen.Refusal == "" && r.Refusal == nil && !slices.Contains(shown, r.Link) {
 			shown = append(shown, r.Link)
 			if err := in.preview(m, i); err != nil {
 				return fmt.Errorf("write the request to link %s: %w", r.Link, err)
 			}
 		}
+	}
+	for _, r := range seen.LeftOut {
+		in.recipients = append(in.recipients, in.describe(m, &r))
 	}
 	return nil
 }

@@ -100,6 +100,12 @@ func TestReportSaysWhoseARequestIsAndWhyItIsRefused(t *testing.T) {
 		{"another method", strings.Replace(post(asWard, body), "POST", "PUT", 1), "refused, HTTP 405"},
 		{"too large a body", post(asWard, push(strings.Repeat("x", 600<<10), "5550100")), "refused, 2000"},
 		{"text without an ASCII form", push("薬", "5550100"), "refused, 3006"},
+		{"a receipt", `<pap><resultnotification-message push-id="p1" message-state="delivered" code="1000"><address address-value="1"/></resultnotification-message></pap>`, "depends on the running gateway"},
+		{"a question", `<pap><ccq-message><address address-value="7700"/></ccq-message></pap>`, "depends on the running gateway"},
+		{"a poll", `<wctp-Operation wctpVersion="wctp-dtd-v1r1"><wctp-PollForMessages pollerID="p" securityCode="x"/></wctp-Operation>`, "depends on the running gateway"},
+		{"JSON", post("/v1/messages?username=ward&password=s3cret", `{"to": ["5550100"], "text": "5 µg"}`), ">5 ug<"},
+		{"wrong JSON", post("/v1/messages?username=ward&password=s3cret", `{"too": []}`), `refused, 400: There is no field "too"`},
+		{"a cancellation in JSON", post("/v1/messages/1/cancel?username=ward&password=s3cret", ""), "depends on the running gateway"},
 		{"a cancellation", `<pap><cancel-message push-id="p1"/></pap>`, "depends on the running gateway"},
 	} {
 		gt.Contains(t, "the report on "+tt.name, printed(t, tt.file), tt.want)

@@ -20,7 +20,7 @@ type Report struct {
 	form       string   // of the file
 	notes      []string // on how the file was read
 	operation  string
-	deviations []string
+	deviations []bus.Deviation
 	account    string
 	message    []field
 	recipients []string
@@ -66,14 +66,6 @@ func timeOrNothing(t time.Time) string {
 	return t.UTC().Format(time.RFC3339)
 }
 
-func texts[D fmt.Stringer](deviations []D) []string {
-	list := make([]string, len(deviations))
-	for i, d := range deviations {
-		list[i] = d.String()
-	}
-	return list
-}
-
 // Print writes the report for a terminal.
 func (r *Report) Print(w io.Writer) {
 	out := terminal.NewPrinter(w)
@@ -87,7 +79,10 @@ func (r *Report) Print(w io.Writer) {
 	row("File", r.form)
 	row("Note", r.notes...)
 	row("Read as", r.operation)
-	if row("Deviation", r.deviations...); r.operation != "" && len(r.deviations) == 0 {
+	for _, d := range r.deviations {
+		row("Deviation", d.Kind+": "+d.Detail)
+	}
+	if r.operation != "" && len(r.deviations) == 0 {
 		row("Deviations", "none")
 	}
 	row("Account", r.account)

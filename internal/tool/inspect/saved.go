@@ -17,9 +17,11 @@ import (
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
 
-	"github.com/pagebridge/pagebridge/bus"
 	"github.com/pagebridge/pagebridge/internal/config"
 	"github.com/pagebridge/pagebridge/internal/gateway"
+	"github.com/pagebridge/pagebridge/internal/protocol"
+	papside "github.com/pagebridge/pagebridge/internal/protocol/pap"
+	wctpside "github.com/pagebridge/pagebridge/internal/protocol/wctp"
 )
 
 // maxFile is well above the largest limits.body, so that a body over the limit
@@ -53,7 +55,7 @@ func load(file io.Reader) (*saved, error) {
 		return nil, errors.New("the file is empty")
 	}
 
-	s := &saved{Request: &http.Request{Header: http.Header{}, URL: &url.URL{}}, bare: true}
+	s := &saved{Request: &http.Request{Method: http.MethodPost, Header: http.Header{}, URL: &url.URL{}}, bare: true}
 	if s.body, err = s.narrow(data); err != nil {
 		return nil, err
 	}
@@ -183,26 +185,18 @@ func (s *saved) form() string {
 	return fmt.Sprintf("HTTP %s %s, with a body of %d bytes", s.Method, s.URL.Path, len(s.body))
 }
 
-// endpoint returns the protocol that the gateway serves at the request's path.
-func (s *saved) endpoint(added config.Paths) bus.Protocol {
+// endpoint returns the protocol that is served at the request's path, or else the
+// one that the body first shows a sign of, in whichever encoding.
+func (s *saved) endpoint(added config.Paths) protocol.Endpoint {
 	if e := gateway.EndpointAt(added, s.URL.Path); e != nil {
-		return e.Name()
-	}
-	return ""
-}
-
-// protocol returns that of the endpoint, or else the one that the body first
-// shows a sign of, in whichever encoding.
-func (s *saved) protocol(added config.Paths) bus.Protocol {
-	if p := s.endpoint(added); p != "" {
-		return p
+		return e
 	}
 	switch sign := signature.FindSubmatch(bytes.ReplaceAll(s.body, []byte{0}, nil)); {
 	case sign == nil:
-		return ""
+		return nil
 	case sign[1] != nil:
-		return bus.WCTP
+		return wctpside.Protocol{}
 	default:
-		return bus.PAP
+		return papside.Protocol{}
 	}
 }
