@@ -1,0 +1,32 @@
+package xmldoc
+
+import (
+	"bytes"
+	"os"
+	"testing"
+)
+
+// BenchmarkScanner builds the tree of a usual page with the scanner, and with
+// encoding/xml.
+func BenchmarkScanner(b *testing.B) {
+	data, err := os.ReadFile("../../../testdata/wctp/submit.xml")
+	if err != nil {
+		b.Fatal(err)
+	}
+	src := string(data[bytes.Index(data, []byte("<wctp-Operation")):])
+	run := func(name string, build func() error) {
+		b.Run(name, func(b *testing.B) {
+			b.ReportAllocs()
+			for b.Loop() {
+				if err := build(); err != nil {
+					b.Fatal(err)
+				}
+			}
+		})
+	}
+	run("own", func() error { return buildTree(&Document{}, src, 0, len(src)) })
+	run("standard", func() error {
+		_, err := standardTree(src)
+		return err
+	})
+}
