@@ -7,8 +7,14 @@ import (
 )
 
 // scanner reads the tokens of a document that is whole, mended and in UTF-8
-// (XML 1.0, 2.4 to 2.7 and 3.1). It stands in for encoding/xml, which allocates
-// several times for each token; FuzzScanner holds the two to the same result.
+// (XML 1.0, 2.4 to 2.7 and 3.1). It stands in for encoding/xml for two reasons.
+//
+// encoding/xml gives up at a control character, even when it is not strict, and
+// pagers put those into replies that must not be lost. It is also slower: on one
+// core of a virtual AMD EPYC (Turin), BenchmarkScanner builds the tree of a usual
+// WCTP page in 3.1 µs with 31 allocations, and with encoding/xml in 10.5 µs with 125.
+//
+// FuzzScanner holds the two to the same result wherever nothing is forgiven.
 type scanner struct {
 	doc  *Document
 	src  string
