@@ -24,6 +24,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/pagebridge/pagebridge/internal/tool/sim/outbox"
 	"github.com/pagebridge/pagebridge/wctp"
 )
 
@@ -86,7 +87,7 @@ type Page struct {
 type Carrier struct {
 	opts    Options
 	log     *slog.Logger
-	pusher  *pusher
+	outbox  *outbox.Outbox
 	mailbox *mailbox
 
 	mu        sync.Mutex
@@ -102,7 +103,7 @@ func New(opts Options) *Carrier {
 	return &Carrier{
 		opts:      opts,
 		log:       log,
-		pusher:    newPusher(capacity, opts.Delay, log),
+		outbox:    outbox.New(capacity, opts.Delay, log),
 		mailbox:   newMailbox(capacity),
 		throttled: newRecent[attempt, int](capacity),
 		tracked:   newRecent[wctp.ClientQuery, []dueMessage](capacity),
@@ -111,11 +112,11 @@ func New(opts Options) *Carrier {
 }
 
 // Close stops posting, and returns once no post is under way.
-func (c *Carrier) Close() { c.pusher.close() }
+func (c *Carrier) Close() { c.outbox.Close() }
 
 // Pending returns how much is still to be confirmed: the pages with something
 // left to post, and the messages held for pollers.
-func (c *Carrier) Pending() int { return c.pusher.pending() + c.mailbox.size() }
+func (c *Carrier) Pending() int { return c.outbox.Len() + c.mailbox.size() }
 
 // A request is a document with what HTTP brought along.
 type request struct {

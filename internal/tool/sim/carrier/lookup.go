@@ -48,7 +48,7 @@ func (c *Carrier) locate(req request, op *wctp.DeviceLocation) wctp.Operation {
 
 // answerLater confirms a lookup and sends its response separately (8.5).
 func (c *Carrier) answerLater(req request, b Behaviour, to string, response wctp.Operation) wctp.Operation {
-	if c.pusher.full() {
+	if c.outbox.Full() {
 		return confirm(wctp.CodeServiceUnavailable)
 	}
 	if !b.silent {

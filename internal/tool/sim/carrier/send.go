@@ -1,12 +1,14 @@
 package carrier
 
 import (
+	"context"
 	"errors"
 	"fmt"
-	"net/netip"
+	"net/http"
 	"strings"
 	"time"
 
+	"github.com/pagebridge/pagebridge/internal/tool/sim/outbox"
 	"github.com/pagebridge/pagebridge/wctp"
 )
 
@@ -25,7 +27,7 @@ func (c *Carrier) Originate(device, to string, payload wctp.Payload) (messageID 
 	if _, err := doc.Marshal(wctp.WriteOptions{}); err != nil {
 		return "", fmt.Errorf("carrier: %w", err)
 	}
-	if c.pusher.full() {
+	if c.outbox.Full() {
 		return "", errors.New("carrier: too much is waiting to be posted")
 	}
 	c.send(to, doc, op)
@@ -44,11 +46,32 @@ func (c *Carrier) send(address string, request *wctp.Document, ops ...wctp.Opera
 		}
 		return
 	}
-	docs := make([]*wctp.Document, len(ops))
+	posts := make([]outbox.Post, len(ops))
 	for i, op := range ops {
-		docs[i] = request.Answer(op)
+		posts[i] = c.post(client, request.Answer(op))
 	}
-	c.pusher.add(client, docs)
+	c.outbox.Add(posts...)
+}
+
+// post is done once the host has confirmed the document, or refused it for good.
+func (c *Carrier) post(client wctp.Client, doc *wctp.Document) outbox.Post {
+	return func(ctx context.Context, via *http.Client) error {
+		client.HTTP = via
+		answer, err := client.Do(ctx, doc)
+		if _, unwritable := errors.AsType[*wctp.Error](err); unwritable {
+			c.log.Error("post dropped", "operation", doc.Operation.Name(), "error", err)
+			return nil
+		}
+		if err != nil {
+			return err
+		}
+		if outcome, _ := answer.Result(); !outcome.OK && outcome.Code.Temporary() {
+			return fmt.Errorf("the host answered %s", outcome.Code)
+		} else if !outcome.OK {
+			c.log.Warn("post refused", "operation", doc.Operation.Name(), "code", int(outcome.Code))
+		}
+		return nil
+	}
 }
 
 // clientFor returns the client that posts to an address, if that is allowed.
@@ -64,16 +87,10 @@ func (c *Carrier) clientFor(address string) (wctp.Client, bool) {
 		return wctp.Client{}, false
 	}
 	u, err := parsed.URL()
-	if err != nil || !isLoopback(u.Hostname()) {
+	if err != nil || !outbox.IsLoopback(u) {
 		return wctp.Client{}, false
 	}
 	return wctp.Client{URL: u.String()}, true
-}
-
-// isLoopback asks no resolver, whose answer could change before the post.
-func isLoopback(host string) bool {
-	ip, err := netip.ParseAddr(host)
-	return host == "localhost" || err == nil && ip.IsLoopback()
 }
 
 // queueOf names the queue of an address or a poller id: its domain (4.1.3).

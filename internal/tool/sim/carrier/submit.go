@@ -29,7 +29,7 @@ func (req request) page(from wctp.Originator, control wctp.MessageControl, to wc
 
 // judge returns the code that a page is due.
 func (c *Carrier) judge(page Page) wctp.Code {
-	if c.pusher.full() {
+	if c.outbox.Full() {
 		return wctp.CodeServiceUnavailable
 	}
 	b := behaviourOf(page.Recipient)

@@ -1,141 +1,128 @@
-package carrier
+// Package outbox makes the simulators' posts to their senders, and repeats each
+// until it is acknowledged. A post that waits for its next try holds up no other.
+package outbox
 
 import (
 	"context"
-	"errors"
-	"fmt"
 	"log/slog"
 	"net/http"
+	"net/netip"
+	"net/url"
 	"sync"
 	"sync/atomic"
 	"time"
-
-	"github.com/pagebridge/pagebridge/wctp"
 )
 
 const (
-	pushWorkers = 32
-	pushTimeout = 10 * time.Second
-	firstRetry  = 20 * time.Millisecond
-	maxRetry    = 2 * time.Second
+	workers    = 32
+	timeout    = 10 * time.Second
+	firstRetry = 20 * time.Millisecond
+	maxRetry   = 2 * time.Second
+	// giveUpAfter keeps a listener that is gone for good from filling the outbox.
 	giveUpAfter = time.Hour
 )
 
-// A thread is what is left to post about one page. One worker has it at a time,
-// which keeps its order; between tries it has none, so it holds up no other.
-type thread struct {
-	client   wctp.Client
-	docs     []*wctp.Document
-	retry    time.Duration
-	deadline time.Time
-}
+// Post makes one request with a client. An error means that it must be made again.
+type Post func(context.Context, *http.Client) error
 
-// A pusher posts threads until they are confirmed.
-type pusher struct {
-	capacity int
-	delay    time.Duration
-	log      *slog.Logger
-	http     *http.Client
+// Outbox holds series of posts, each of which keeps its order.
+type Outbox struct {
+	// Capacity is the number of series at which the outbox is full.
+	Capacity int
 
-	ready   chan *thread
+	delay   time.Duration
+	log     *slog.Logger
+	http    *http.Client
+	ready   chan *series
 	open    atomic.Int64
 	stop    context.CancelFunc
 	stopped <-chan struct{}
 	workers sync.WaitGroup
 }
 
-func newPusher(capacity int, delay time.Duration, log *slog.Logger) *pusher {
+// series is what is left to post about one page. One worker has it at a time.
+type series struct {
+	posts    []Post
+	retry    time.Duration
+	deadline time.Time
+}
+
+// New starts an outbox that waits for delay before each post.
+func New(capacity int, delay time.Duration, log *slog.Logger) *Outbox {
 	ctx, stop := context.WithCancel(context.Background())
-	p := &pusher{
-		capacity: capacity,
-		delay:    delay,
-		log:      log,
-		http:     &http.Client{Timeout: pushTimeout, Transport: &http.Transport{MaxIdleConnsPerHost: pushWorkers, IdleConnTimeout: time.Minute}},
-		ready:    make(chan *thread, capacity),
-		stop:     stop,
-		stopped:  ctx.Done(),
+	o := &Outbox{
+		Capacity: capacity, delay: delay, log: log, ready: make(chan *series, capacity), stop: stop, stopped: ctx.Done(),
+		http: &http.Client{Timeout: timeout, Transport: &http.Transport{MaxIdleConnsPerHost: workers, IdleConnTimeout: time.Minute}},
 	}
-	for range pushWorkers {
-		p.workers.Go(func() { p.work(ctx) })
+	for range workers {
+		o.workers.Go(func() { o.work(ctx) })
 	}
-	return p
+	return o
 }
 
-func (p *pusher) close() {
-	p.stop()
-	p.workers.Wait()
-	p.http.CloseIdleConnections()
+// Close drops what has not been posted.
+func (o *Outbox) Close() {
+	o.stop()
+	o.workers.Wait()
+	o.http.CloseIdleConnections()
 }
 
-func (p *pusher) pending() int { return int(p.open.Load()) }
+// Len returns the number of series that are not finished.
+func (o *Outbox) Len() int { return int(o.open.Load()) }
 
-func (p *pusher) full() bool { return p.pending() >= p.capacity }
+// Full reports whether the simulator should refuse new work.
+func (o *Outbox) Full() bool { return o.Len() >= o.Capacity }
 
-func (p *pusher) add(client wctp.Client, docs []*wctp.Document) {
-	client.HTTP = p.http
-	p.open.Add(1)
-	p.schedule(&thread{client: client, docs: docs, deadline: time.Now().Add(giveUpAfter)}, p.delay)
+// Add queues a series of at least one post.
+func (o *Outbox) Add(posts ...Post) {
+	o.open.Add(1)
+	o.schedule(&series{posts: posts, deadline: time.Now().Add(giveUpAfter)}, o.delay)
 }
 
-func (p *pusher) schedule(t *thread, wait time.Duration) {
+func (o *Outbox) schedule(s *series, wait time.Duration) {
 	time.AfterFunc(wait, func() {
 		select {
-		case p.ready <- t:
-		case <-p.stopped:
+		case o.ready <- s:
+		case <-o.stopped:
 		}
 	})
 }
 
-func (p *pusher) work(ctx context.Context) {
+func (o *Outbox) work(ctx context.Context) {
 	for ctx.Err() == nil {
 		select {
-		case t := <-p.ready:
-			p.advance(ctx, t)
+		case s := <-o.ready:
+			o.advance(ctx, s)
 		case <-ctx.Done():
 		}
 	}
 }
 
-// advance tries a thread's first document, and schedules what follows.
-func (p *pusher) advance(ctx context.Context, t *thread) {
-	name := t.docs[0].Operation.Name()
-	switch err := p.post(ctx, t); {
+// advance tries the first post of a series, and schedules what follows.
+func (o *Outbox) advance(ctx context.Context, s *series) {
+	switch err := s.posts[0](ctx, o.http); {
 	case ctx.Err() != nil:
-	case err == nil && len(t.docs) == 1:
-		p.open.Add(-1)
+	case err == nil && len(s.posts) == 1:
+		o.open.Add(-1)
 	case err == nil:
-		t.docs, t.retry = t.docs[1:], 0
-		p.schedule(t, p.delay)
-	case time.Now().After(t.deadline):
-		p.log.Warn("post given up", "operation", name, "error", err)
-		p.open.Add(-1)
+		s.posts, s.retry = s.posts[1:], 0
+		o.schedule(s, o.delay)
+	case time.Now().After(s.deadline):
+		o.log.Warn("post given up", "error", err)
+		o.open.Add(-1)
 	default:
-		if t.retry == 0 {
-			p.log.Warn("post not confirmed; trying again", "operation", name, "error", err)
+		if s.retry == 0 {
+			o.log.Warn("post not confirmed; trying again", "error", err)
 		}
-		t.retry = min(max(2*t.retry, firstRetry), maxRetry)
-		p.schedule(t, t.retry)
+		s.retry = min(max(2*s.retry, firstRetry), maxRetry)
+		o.schedule(s, s.retry)
 	}
 }
 
-// post returns an error if the thread's first document must be sent again.
-func (p *pusher) post(ctx context.Context, t *thread) error {
-	name := t.docs[0].Operation.Name()
-	answer, err := t.client.Do(ctx, t.docs[0])
-	if _, unwritable := errors.AsType[*wctp.Error](err); unwritable {
-		p.log.Error("post dropped", "operation", name, "error", err)
-		return nil
-	}
-	if err != nil {
-		return err
-	}
-	switch outcome, _ := answer.Result(); {
-	case outcome.OK:
-		p.log.Debug("post confirmed", "operation", name)
-	case outcome.Code.Temporary():
-		return fmt.Errorf("the host answered %s", outcome.Code)
-	default:
-		p.log.Warn("post refused", "operation", name, "code", int(outcome.Code))
-	}
-	return nil
+// IsLoopback reports whether a URL is an HTTP one of this machine, and so one that
+// a simulator may post to unasked. It asks no resolver, whose answer could change
+// before the post.
+func IsLoopback(u *url.URL) bool {
+	ip, _ := netip.ParseAddr(u.Hostname())
+	return (u.Scheme == "http" || u.Scheme == "https") && (ip.IsLoopback() || u.Hostname() == "localhost")
 }

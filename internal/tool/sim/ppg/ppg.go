@@ -26,6 +26,7 @@ import (
 	"strconv"
 	"sync"
 
+	"github.com/pagebridge/pagebridge/internal/tool/sim/outbox"
 	"github.com/pagebridge/pagebridge/pap"
 )
 
@@ -71,9 +72,9 @@ type Push struct {
 
 // A Gateway is the simulated PPG. It answers on any path.
 type Gateway struct {
-	opts     Options
-	log      *slog.Logger
-	notifier *notifier
+	opts   Options
+	log    *slog.Logger
+	outbox *outbox.Outbox
 
 	mu     sync.Mutex
 	ledger ledger
@@ -83,15 +84,15 @@ type Gateway struct {
 func New(opts Options) *Gateway {
 	log := cmp.Or(opts.Logger, slog.New(slog.DiscardHandler))
 	return &Gateway{
-		opts:     opts,
-		log:      log,
-		notifier: newNotifier(log),
-		ledger:   ledger{limit: cmp.Or(opts.Remember, 100_000), messages: map[string]*message{}},
+		opts:   opts,
+		log:    log,
+		outbox: outbox.New(maxWaiting, 0, log),
+		ledger: ledger{limit: cmp.Or(opts.Remember, 100_000), messages: map[string]*message{}},
 	}
 }
 
 // Close stops the gateway's notifications, and drops those not yet acknowledged.
-func (g *Gateway) Close() { g.notifier.close() }
+func (g *Gateway) Close() { g.outbox.Close() }
 
 func (g *Gateway) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	if r.Method != http.MethodPost {

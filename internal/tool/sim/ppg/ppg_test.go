@@ -251,6 +251,6 @@ func TestMemoryIsBounded(t *testing.T) {
 	in.expectStatus("1", 2004)
 	in.expectStatus("2", 1000)
 
-	in.gateway.notifier.waiting.Store(maxWaiting)
+	in.gateway.outbox.Capacity = 0
 	in.submit(in.newPush("one too many", "0100"), 4001)
 }

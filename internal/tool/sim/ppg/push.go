@@ -4,6 +4,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/pagebridge/pagebridge/internal/tool/sim/outbox"
 	"github.com/pagebridge/pagebridge/pap"
 )
 
@@ -17,7 +18,7 @@ func (g *Gateway) push(p *pap.Push, received Push) *pap.PushResponse {
 			g.opts.OnPush(received)
 		}
 	}
-	g.notifier.add(notices...)
+	g.notify(notices)
 	response := &pap.PushResponse{PushID: p.PushID, SenderName: senderName, Code: code}
 	if p.ProgressNotes {
 		response.ProgressNotes = []pap.ProgressNote{{Stage: "submission", Note: code.Text(), Time: time.Now()}}
@@ -27,7 +28,7 @@ func (g *Gateway) push(p *pap.Push, received Push) *pap.PushResponse {
 
 // accept records a push, and returns its deliveries and the notifications that
 // are now due.
-func (g *Gateway) accept(p *pap.Push, version pap.Version) ([]delivery, []notice, pap.Code) {
+func (g *Gateway) accept(p *pap.Push, version pap.Version) ([]delivery, []outbox.Post, pap.Code) {
 	now := time.Now()
 	deliveries := plan(p, now)
 	if !slices.ContainsFunc(deliveries, func(d delivery) bool { return !d.behaviour.refused() }) {
@@ -38,7 +39,7 @@ func (g *Gateway) accept(p *pap.Push, version pap.Version) ([]delivery, []notice
 	switch {
 	case g.ledger.accepted(p.PushID) != nil:
 		return nil, nil, pap.CodeDuplicatePushID
-	case g.notifier.full():
+	case g.outbox.Full():
 		return nil, nil, pap.CodeServiceUnavailable
 	}
 	m := g.ledger.enter(p)
@@ -53,7 +54,7 @@ func (g *Gateway) accept(p *pap.Push, version pap.Version) ([]delivery, []notice
 	m.version, m.notifyURL, m.qos, m.received = version, g.notifyURL(p), p.QoS, now
 	m.deliveries = slices.Clone(deliveries)
 	for i := range m.deliveries {
-		notices = m.appendNotice(notices, &m.deliveries[i])
+		notices = g.appendNotice(notices, m, &m.deliveries[i])
 	}
 	return deliveries, notices, code
 }
@@ -79,18 +80,18 @@ func plan(p *pap.Push, now time.Time) []delivery {
 
 // replace cancels what a push replaces, and returns the deliveries that are to
 // go ahead (WAP-247).
-func (g *Gateway) replace(p *pap.Push, deliveries []delivery) ([]delivery, []notice, pap.Code) {
+func (g *Gateway) replace(p *pap.Push, deliveries []delivery) ([]delivery, []outbox.Post, pap.Code) {
 	if p.ReplacePushID == "" {
 		return deliveries, nil, pap.CodeAccepted
 	}
-	var notices []notice
+	var notices []outbox.Post
 	cancelled := make(map[string]bool)
 	old := g.ledger.accepted(p.ReplacePushID)
 	if old != nil {
 		old.each(p.Addresses, func(_ string, d *delivery) {
 			if d != nil && d.cancel() {
 				cancelled[d.recipient] = true
-				notices = old.appendNotice(notices, d)
+				notices = g.appendNotice(notices, old, d)
 			}
 		})
 	}

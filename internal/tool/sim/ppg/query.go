@@ -22,7 +22,7 @@ func (g *Gateway) cancel(c *pap.Cancel, version pap.Version) *pap.CancelResponse
 		case d == nil:
 			result.Code = pap.CodeAddressNotFound
 		case d.cancel():
-			g.notifier.add(m.appendNotice(nil, d)...)
+			g.notify(g.appendNotice(nil, m, d))
 		case d.state == pap.StateCancelled: // a repeat, after an answer that was lost
 		case version < pap.Version20:
 			result.Code = pap.CodeNotPossible
