@@ -94,3 +94,24 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: Account {{ $labels.account }} was not told a result. See bridge messages --state unnotified.
+
+      - alert: PagebridgeReceiptsStopped
+        expr: max by (link) (pagebridge_link_receipts_stopped) == 1
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: Pages leave on link {{ $labels.link }}, and no receipts come back. See bridge links.
+
+      - alert: PagebridgeHeartbeatMissing
+        expr: time() - max(pagebridge_heartbeat_last_success_timestamp_seconds) > 2 * max(pagebridge_heartbeat_interval_seconds)
+        for: 5m
+        labels: {severity: critical}
+        annotations:
+          summary: No heartbeat has arrived for two intervals. See bridge messages --account '(heartbeat)'.
+
+      - alert: PagebridgeHistoryDown
+        expr: pagebridge_history_up == 0
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: The history of {{ $labels.instance }} is not being written. Paging goes on; its log says why.

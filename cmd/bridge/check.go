@@ -7,6 +7,7 @@ import (
 	"io"
 	"net/url"
 	"strings"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -22,7 +23,9 @@ func checkCommand() *cobra.Command {
 		Short: "Report every mistake in a configuration",
 		Long: `Report every mistake in a configuration, each with its line, or sum it up if it
 has none. The variables and files that it names must be there. Nothing is
-started, and no link is contacted.`,
+started, and no link is contacted.
+
+What is allowed but probably not meant gets a warning, and the exit code stays 0.`,
 		Example: "  bridge check --config bridge.yaml\n  DISPATCH_PASSWORD=secret bridge check --config bridge.example.yaml",
 		Args:    cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
@@ -33,6 +36,9 @@ started, and no link is contacted.`,
 			}
 			if err == nil {
 				summarize(cmd.OutOrStdout(), path, cfg)
+				for _, w := range append(cfg.Warnings(time.Now()), cfg.DirWarnings()...) {
+					cmd.PrintErrln(terminal.Line(fmt.Sprintf("%s:%d: warning: %s: %s", path, w.Line, w.Key, w.Text)))
+				}
 			}
 			return err
 		},

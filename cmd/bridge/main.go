@@ -9,6 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/pagebridge/pagebridge/internal/platform/build"
 	"github.com/pagebridge/pagebridge/internal/tool/cli"
 )
 
@@ -25,7 +26,7 @@ func rootCommand() *cobra.Command {
 		Long: `Pagebridge stores and forwards pages between WAP's Push Access Protocol (PAP)
 and the paging industry's WCTP, in either direction.`,
 		Example:       "  bridge demo\n  bridge serve --config bridge.yaml",
-		Version:       buildVersion(),
+		Version:       build.Version(),
 		SilenceUsage:  true,
 		SilenceErrors: true,
 	}

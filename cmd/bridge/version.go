@@ -1,25 +1,12 @@
 package main
 
 import (
-	"cmp"
 	"fmt"
-	"runtime"
-	"runtime/debug"
 
 	"github.com/spf13/cobra"
+
+	"github.com/pagebridge/pagebridge/internal/platform/build"
 )
-
-// version is set in a release, with -ldflags "-X main.version=v1.2.3".
-var version string
-
-// buildVersion returns the version and what the program was built for.
-func buildVersion() string {
-	var module string
-	if info, ok := debug.ReadBuildInfo(); ok {
-		module = info.Main.Version
-	}
-	return fmt.Sprintf("%s %s %s/%s", cmp.Or(version, module, "(devel)"), runtime.Version(), runtime.GOOS, runtime.GOARCH)
-}
 
 func versionCommand() *cobra.Command {
 	return &cobra.Command{
@@ -28,7 +15,7 @@ func versionCommand() *cobra.Command {
 		Example: "  bridge version",
 		Args:    cobra.NoArgs,
 		Run: func(cmd *cobra.Command, _ []string) {
-			fmt.Fprintln(cmd.OutOrStdout(), "bridge version", buildVersion())
+			fmt.Fprintln(cmd.OutOrStdout(), "bridge version", build.Version())
 		},
 	}
 }

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/pagebridge/pagebridge/internal/config"
+	"github.com/pagebridge/pagebridge/internal/platform/httpd"
 )
 
 // Credentials are what a request says about its sender outside its body. A TLS
@@ -14,7 +15,7 @@ import (
 type Credentials struct {
 	Username string
 	Password config.Secret
-	// Source is the peer of the connection. No header changes it.
+	// Source is the peer of the connection, or the client that a trusted proxy names.
 	Source netip.Addr
 
 	unreadable bool // there is an Authorization header, and it is not Basic
@@ -25,10 +26,7 @@ func (c Credentials) given() bool { return c.Username != "" || c.Password != "" 
 // FromRequest reads HTTP Basic or, without it, the query parameters that Kannel
 // (username, password) and NowSMS (user, password) take.
 func FromRequest(r *http.Request) Credentials {
-	var c Credentials
-	if peer, err := netip.ParseAddrPort(r.RemoteAddr); err == nil {
-		c.Source = peer.Addr().Unmap().WithZone("")
-	}
+	c := Credentials{Source: httpd.Source(r)}
 
 	// Some clients send Basic with nothing in it when they have no credentials.
 	username, password, readable := r.BasicAuth()

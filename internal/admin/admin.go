@@ -19,11 +19,11 @@ import (
 	"github.com/prometheus/client_golang/prometheus/promhttp"
 
 	"github.com/pagebridge/pagebridge/bus"
+	"github.com/pagebridge/pagebridge/internal/admin/api"
 	"github.com/pagebridge/pagebridge/internal/admin/console"
 	"github.com/pagebridge/pagebridge/internal/admin/guard"
 	"github.com/pagebridge/pagebridge/internal/admin/rest"
 	"github.com/pagebridge/pagebridge/internal/admin/service"
-	"github.com/pagebridge/pagebridge/internal/config"
 	"github.com/pagebridge/pagebridge/internal/platform/httpd"
 )
 
@@ -35,7 +35,7 @@ const notOpen = "the gateway is starting or stopping"
 // Server is the handler of the operators' listener.
 type Server struct {
 	http.Handler
-	token func() config.Secret
+	guard *guard.Guard
 	open  atomic.Pointer[faces]
 }
 
@@ -46,37 +46,38 @@ type faces struct {
 }
 
 // New returns a server that is alive, and not yet ready.
-func New(token func() config.Secret, metrics prometheus.Gatherer) *Server {
-	s := &Server{token: token}
-	plain, json := guard.Guard{Token: token, Refuse: say}, guard.Guard{Token: token, Refuse: rest.Refuse}
+func New(g *guard.Guard, metrics prometheus.Gatherer) *Server {
+	s := &Server{guard: g}
+	plain := func(w http.ResponseWriter, _ *http.Request, err *api.Error) { say(w, err.Status, err.Text) }
 
 	pages := http.NewServeMux()
 	pages.HandleFunc("GET /healthz", func(w http.ResponseWriter, _ *http.Request) { say(w, http.StatusOK, "alive") })
 	pages.HandleFunc("GET /readyz", s.readyz)
-	pages.Handle("GET /metrics", plain.Authenticate(promhttp.HandlerFor(metrics, promhttp.HandlerOpts{})))
-	pages.Handle("/", s.whileOpen(plain, func(f *faces) http.Handler { return f.console }))
+	pages.Handle("GET /metrics", g.Authenticate(promhttp.HandlerFor(metrics, promhttp.HandlerOpts{}), plain))
+	pages.Handle("/", s.whileOpen(func(f *faces) http.Handler { return f.console }, plain))
+	calls := s.whileOpen(func(f *faces) http.Handler { return f.api }, rest.Refuse)
 
 	mux := http.NewServeMux()
-	mux.Handle("/", plain.Isolate(pages))
-	mux.Handle("/api/", json.Isolate(json.Authenticate(s.whileOpen(json, func(f *faces) http.Handler { return f.api }))))
+	mux.Handle("/", g.Isolate(pages, plain))
+	mux.Handle("/api/", g.Isolate(g.Authenticate(calls, rest.Refuse), rest.Refuse))
 	s.Handler = mux
 	return s
 }
 
 // Open says that the gateway has read its open work, and takes requests.
 func (s *Server) Open(svc *service.Service) {
-	s.open.Store(&faces{store: svc.Store, api: rest.New(svc), console: console.New(svc, guard.Guard{Token: s.token})})
+	s.open.Store(&faces{store: svc.Store, api: rest.New(svc), console: console.New(svc, s.guard)})
 }
 
 // Close says that the gateway is stopping.
 func (s *Server) Close() { s.open.Store(nil) }
 
-func (s *Server) whileOpen(g guard.Guard, face func(*faces) http.Handler) http.Handler {
+func (s *Server) whileOpen(face func(*faces) http.Handler, refuse guard.Refuser) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		if f := s.open.Load(); f != nil {
 			face(f).ServeHTTP(w, r)
 		} else {
-			g.Refuse(w, http.StatusServiceUnavailable, notOpen)
+			refuse(w, r, api.Errorf(http.StatusServiceUnavailable, notOpen))
 		}
 	})
 }

@@ -11,6 +11,8 @@ func (l *loader) check(c *Config) {
 	l.checkPaths("paths", c.Paths)
 	l.checkNATS("nats", &c.NATS)
 	l.positive("retention", c.Retention)
+	l.checkHistory(c)
+	l.checkOperators(c)
 	l.positive("shutdown_timeout", c.ShutdownTimeout)
 	l.checkLimits("limits", &c.Limits)
 	l.checkNotify("notify", &c.Notify)
@@ -18,6 +20,7 @@ func (l *loader) check(c *Config) {
 	l.require("links", len(c.Links) > 0)
 	for i := range c.Links {
 		l.checkLink(key("links").item(i), &c.Links[i], reachable)
+		l.doubtReturnAddress(key("links").item(i), &c.Links[i], c)
 	}
 	l.require("accounts", len(c.Accounts) > 0)
 	for i := range c.Accounts {
@@ -27,6 +30,7 @@ func (l *loader) check(c *Config) {
 	for i := range c.Routes {
 		l.checkRoute(key("routes").item(i), &c.Routes[i], c)
 	}
+	l.checkHeartbeat("heartbeat", &c.Heartbeat, c)
 	l.checkGroups("groups", c)
 }
 
@@ -49,8 +53,8 @@ func (l *loader) checkListeners(c *Config) (reachable bool) {
 	}
 	if c.AdminListen != "" {
 		host, ok := l.listener("admin_listen", c.AdminListen)
-		if ok && !isLoopback(host) && c.AdminToken == "" && !l.failed["admin_token"] {
-			l.fail("admin_listen", "is not a loopback address, so admin_token is required")
+		if ok && !isLoopback(host) && len(c.TokenHolders()) == 0 && !l.failed["admin_token"] && !l.failed["operators"] {
+			l.fail("admin_listen", "is not a loopback address, so admin_token is required, or a list of operators")
 		}
 	}
 	l.loadServerTLS("admin_tls", &c.AdminTLS)

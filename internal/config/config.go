@@ -21,10 +21,18 @@ type Config struct {
 	PublicURL string    `yaml:"public_url"` // empty means the address of Listen
 	Paths     Paths     `yaml:"paths"`
 
-	AdminListen string    `yaml:"admin_listen"` // empty means no admin listener
-	AdminTLS    ServerTLS `yaml:"admin_tls"`
-	AdminToken  Secret    `yaml:"admin_token"`
-	ShowText    bool      `yaml:"show_text"` // operators may read pages and replies
+	AdminListen string     `yaml:"admin_listen"` // empty means no admin listener
+	AdminTLS    ServerTLS  `yaml:"admin_tls"`
+	AdminToken  Secret     `yaml:"admin_token"`
+	ShowText    bool       `yaml:"show_text"` // operators may read pages and replies
+	Operators   []Operator `yaml:"operators"`
+
+	TrustedProxies []netip.Prefix `yaml:"trusted_proxies"`
+	Heartbeat      Heartbeat      `yaml:"heartbeat"`
+
+	History     time.Duration `yaml:"history"` // 0 keeps nothing beyond Retention
+	HistoryText bool          `yaml:"history_text"`
+	HistoryDir  string        `yaml:"history_dir"` // empty means memory
 
 	NATS            NATS          `yaml:"nats"`
 	Retention       time.Duration `yaml:"retention"`
@@ -39,6 +47,8 @@ type Config struct {
 	Groups   []Group   `yaml:"groups"`
 
 	GroupByName map[string]*Group `yaml:"-"` // in lower case
+
+	doubts doubts
 }
 
 // NATS chooses between the embedded server (Dir) and an external one (URL).

@@ -37,6 +37,9 @@ func (l *loader) decode(n *yaml.Node, k key, v reflect.Value) {
 	switch set := setter(v.Addr().Interface()); {
 	case set != nil:
 		l.decodeScalar(n, k, set)
+		if v.Type() == reflect.TypeFor[Secret]() {
+			l.doubtSecret(k, n.Value)
+		}
 	case isEmpty(n):
 	case v.Kind() == reflect.Slice:
 		l.decodeList(n, k, v)

@@ -57,12 +57,14 @@ func Parse(data []byte, dir string, protocols []Protocol) (*Config, error) {
 		slices.SortStableFunc(l.mistakes, func(a, b Mistake) int { return cmp.Compare(a.Line, b.Line) })
 		return nil, &Error{Mistakes: l.mistakes}
 	}
+	c.doubts, c.doubts.lines = l.doubts, l.lines
 	return c, nil
 }
 
 // loader is the state of one call to Parse.
 type loader struct {
 	report
+	doubts    doubts
 	dir       string
 	protocols []Protocol
 	budget    int           // keys and values that may still be visited

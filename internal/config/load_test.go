@@ -64,7 +64,7 @@ func parse(t *testing.T, text string) *Config {
 
 func equal[T any](t *testing.T, got, want T) {
 	t.Helper()
-	if diff := cmp.Diff(want, got, cmpopts.IgnoreUnexported(Link{}), cmpopts.EquateComparable(netip.Prefix{})); diff != "" {
+	if diff := cmp.Diff(want, got, cmpopts.IgnoreUnexported(Link{}, Config{}), cmpopts.EquateComparable(netip.Prefix{})); diff != "" {
 		t.Errorf("(-want +got):\n%s", diff)
 	}
 }
@@ -81,9 +81,9 @@ func write(t *testing.T, dir, name, content string) string {
 func TestDefaults(t *testing.T) {
 	retry := Retry{time.Second, time.Minute}
 	equal(t, parse(t, minimal), &Config{
-		Listen:    "127.0.0.1:8080",
-		NATS:      NATS{MaxBytes: 8 << 30, Dir: "/etc/bridge/data", Sync: SyncAlways, Replicas: 1},
-		Retention: 72 * time.Hour, ShutdownTimeout: 30 * time.Second, Log: Log{slog.LevelInfo, LogText},
+		Listen:     "127.0.0.1:8080",
+		NATS:       NATS{MaxBytes: 8 << 30, Dir: "/etc/bridge/data", Sync: SyncAlways, Replicas: 1},
+		HistoryDir: "/etc/bridge/data/history", Retention: 72 * time.Hour, ShutdownTimeout: 30 * time.Second, Log: Log{slog.LevelInfo, LogText},
 		Limits: Limits{
 			Body: 512 << 10, Answer: 1 << 20, Header: 16 << 10, Recipients: 1000, XMLDepth: 64, MIMEParts: 8,
 			SplitParts: 10, Connections: 4096, ScheduleAhead: 720 * time.Hour,

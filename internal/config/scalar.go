@@ -33,7 +33,7 @@ func setter(target any) func(string) error {
 	case *float64:
 		return into(p, parseNumber)
 	case *time.Duration:
-		return into(p, parseDuration)
+		return into(p, ParseDuration)
 	case *Size:
 		return into(p, parseSize)
 	case *netip.Prefix:
@@ -42,6 +42,8 @@ func setter(target any) func(string) error {
 		return into(p, parseLevel)
 	case *Sync:
 		return into(p, oneOf(SyncAlways, SyncInterval))
+	case *Role:
+		return into(p, oneOf(RoleViewer, RoleOperator))
 	case *LogFormat:
 		return into(p, oneOf(LogText, LogJSON))
 	case *bus.Protocol:

@@ -113,6 +113,7 @@ func (l *loader) keyPair(k key, certPath, keyPath *string) []tls.Certificate {
 		l.fail(k.sub("cert"), "cert and key must be a PEM certificate and its unencrypted key: %v", err)
 		return nil
 	}
+	l.doubtCertificate(k.sub("cert"), pair)
 	return []tls.Certificate{pair}
 }
 

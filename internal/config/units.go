@@ -64,8 +64,8 @@ var durationUnits = map[string]time.Duration{
 	"s": time.Second, "m": time.Minute, "h": time.Hour, "d": day,
 }
 
-// parseDuration reads what [time.ParseDuration] does, and days.
-func parseDuration(text string) (time.Duration, error) {
+// ParseDuration reads what [time.ParseDuration] does, and days.
+func ParseDuration(text string) (time.Duration, error) {
 	if text = compact(text); text == "0" {
 		return 0, nil
 	}

@@ -17,7 +17,8 @@ import (
 
 	"github.com/pagebridge/pagebridge/bus"
 	"github.com/pagebridge/pagebridge/internal/admin"
-	"github.com/pagebridge/pagebridge/internal/admin/index"
+	"github.com/pagebridge/pagebridge/internal/admin/history"
+	"github.com/pagebridge/pagebridge/internal/admin/watch"
 	"github.com/pagebridge/pagebridge/internal/config"
 	"github.com/pagebridge/pagebridge/internal/engine"
 	"github.com/pagebridge/pagebridge/internal/engine/dispatch"
@@ -46,8 +47,9 @@ type Gateway struct {
 	dispatcher *dispatch.Dispatcher
 	public     *httpd.Server
 	publicURL  string
-	admin      *admin.Server // nil without admin_listen
-	index      *index.Index  // likewise
+	admin      *admin.Server    // nil without admin_listen
+	history    *history.History // nil without that or history
+	receipts   watch.Receipts
 	adminURL   string
 
 	// undo holds the way to stop each part, in the order in which they started.
@@ -58,7 +60,8 @@ type Gateway struct {
 // Start runs a gateway until Stop. It gives up waiting for NATS when ctx ends.
 func Start(ctx context.Context, cfg *config.Config, log *slog.Logger) (*Gateway, error) {
 	g := newGateway(cfg, log)
-	return g.start(ctx, g.serveProbes, g.connect, g.openStore, g.listen, g.startWork, g.serve, g.serveOperators)
+	g.warn(cfg)
+	return g.start(ctx, g.serveProbes, g.connect, g.openStore, g.keepHistory, g.listen, g.startWork, g.watch, g.serve, g.serveOperators)
 }
 
 // StartOn runs a gateway that opens no socket, for a simulation. It keeps its
@@ -162,9 +165,7 @@ func (g *Gateway) startWork(ctx context.Context, cfg *config.Config) error {
 	g.setup.Store(engine.NewSetup(cfg, g.env, nil))
 	g.intake = &intake.Intake{Store: g.store, Setup: &g.setup}
 	opts := dispatch.Options{Store: g.store, Setup: &g.setup, Log: g.log, Shared: g.shared, Collect: g.intake.Poll}
-	if g.index != nil {
-		opts.Followed = g.index.Follow
-	}
+	g.receipts.Setup, g.receipts.Log, opts.Followed = &g.setup, g.log, g.receipts.Follow
 	g.dispatcher = dispatch.New(opts)
 	g.metrics.Watch(g.store, g.dispatcher, &g.setup)
 

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"net"
 	"net/http"
+	"net/netip"
 
 	"github.com/gorilla/mux"
 
@@ -57,6 +58,7 @@ func (g *Gateway) serve(context.Context, *config.Config) error {
 }
 
 func (g *Gateway) run(server *httpd.Server, handler http.Handler) {
+	handler = httpd.BehindProxies(func() []netip.Prefix { return g.config().TrustedProxies }, handler)
 	go func() {
 		if err := server.Serve(handler); err != nil {
 			g.failed <- err
@@ -68,14 +70,12 @@ func (g *Gateway) run(server *httpd.Server, handler http.Handler) {
 // Handler returns a handler of the public routes. It never redirects: a client
 // that follows a redirect drops the body of its POST.
 func (g *Gateway) Handler() http.Handler {
-	host := &protocol.Host{Intake: g.intake, Notices: g.dispatcher, Bodies: httpd.NewBodies(httpd.DefaultBudget), Metrics: g.metrics, Log: g.log}
+	host := &protocol.Host{Intake: g.intake, Notices: g.dispatcher, Bodies: httpd.NewBodies(httpd.DefaultBudget), Metrics: g.metrics, Log: g.log, KeepRefusal: g.keepRefusal}
 	router := mux.NewRouter().SkipClean(true)
 	for _, e := range endpoints {
 		serves := func(r *http.Request, _ *mux.RouteMatch) bool { return EndpointAt(g.config().Paths, r.URL.Path) == e }
 		router.MatcherFunc(serves).Handler(e.Handler(host))
 	}
-	router.NotFoundHandler = http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {
-		httpd.Reply(w, http.StatusNotFound, "text/plain; charset=utf-8", []byte(protocol.Directions))
-	})
+	router.NotFoundHandler = g.stray()
 	return router
 }

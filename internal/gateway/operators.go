@@ -4,16 +4,32 @@ import (
 	"context"
 	"crypto/tls"
 	"fmt"
-	"sync"
+	"time"
 
 	"github.com/pagebridge/pagebridge/internal/admin"
-	"github.com/pagebridge/pagebridge/internal/admin/index"
+	"github.com/pagebridge/pagebridge/internal/admin/guard"
 	"github.com/pagebridge/pagebridge/internal/admin/service"
+	"github.com/pagebridge/pagebridge/internal/admin/watch"
 	"github.com/pagebridge/pagebridge/internal/config"
+	"github.com/pagebridge/pagebridge/internal/platform/build"
+)
+
+const (
+	// watchInterval is a quarter of the shortest heartbeat.
+	watchInterval = 250 * time.Millisecond
+	// reminderInterval is how often the configuration's warnings are logged again.
+	reminderInterval = 24 * time.Hour
 )
 
 // AdminURL returns where the gateway listens for operators, or "".
 func (g *Gateway) AdminURL() string { return g.adminURL }
+
+// warn logs what is doubtful about a configuration.
+func (g *Gateway) warn(cfg *config.Config) {
+	for _, w := range append(cfg.Warnings(time.Now()), cfg.DirWarnings()...) {
+		g.log.Warn("check the configuration", "line", w.Line, "key", w.Key, "warning", w.Text)
+	}
+}
 
 // serveProbes starts the operators' listener before anything else, so that a
 // gateway that waits for NATS is seen to be alive.
@@ -25,26 +41,41 @@ func (g *Gateway) serveProbes(_ context.Context, cfg *config.Config) error {
 	if err != nil {
 		return fmt.Errorf("admin_listen: %w", err)
 	}
-	g.adminURL, g.index = url, index.New()
-	g.admin = admin.New(func() config.Secret { return g.config().AdminToken }, g.metrics.Registry)
+	g.adminURL = url
+	g.admin = admin.New(guard.New(func() []config.Operator { return g.config().TokenHolders() }, g.log), g.metrics.Registry)
 	g.run(server, g.admin)
 	return nil
 }
 
+// watch looks for trouble before an operator does.
+func (g *Gateway) watch(ctx context.Context, _ *config.Config) error {
+	heartbeat := &watch.Heartbeat{Intake: g.intake, Log: g.log}
+	g.metrics.Registry.MustRegister(heartbeat, &g.receipts)
+	g.background(ctx, func(ctx context.Context) {
+		for check, remind := time.Tick(watchInterval), time.Tick(reminderInterval); ; {
+			select {
+			case <-ctx.Done():
+				return
+			case <-remind:
+				g.warn(g.config())
+			case <-check:
+				heartbeat.Check(ctx, time.Now())
+				g.receipts.Check()
+			}
+		}
+	})
+	return nil
+}
+
 // serveOperators comes last, so that a gateway is the first to say that it stops.
-// It does not wait for the index, which reads the log in the background.
-func (g *Gateway) serveOperators(ctx context.Context, cfg *config.Config) error {
+func (g *Gateway) serveOperators(context.Context, *config.Config) error {
 	if g.admin == nil {
 		return nil
 	}
-	var indexer sync.WaitGroup
-	life, stop := context.WithCancel(context.WithoutCancel(ctx))
-	indexer.Go(func() { g.index.Run(life, g.store, cfg.Retention) })
-	g.admin.Open(&service.Service{Store: g.store, Setup: &g.setup, Intake: g.intake, Dispatcher: g.dispatcher, Index: g.index, Log: g.log})
-	g.undo = append(g.undo, func(context.Context) {
-		g.admin.Close()
-		stop()
-		indexer.Wait()
+	g.admin.Open(&service.Service{
+		Store: g.store, Setup: &g.setup, Intake: g.intake, Dispatcher: g.dispatcher, History: g.history, Receipts: &g.receipts, Log: g.log,
+		Version: build.Version(), Started: time.Now().UTC(),
 	})
+	g.undo = append(g.undo, func(context.Context) { g.admin.Close() })
 	return nil
 }

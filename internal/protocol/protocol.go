@@ -34,6 +34,8 @@ type Host struct {
 	Log     *slog.Logger
 	// Rehearsal is nil in a gateway. With it, Intake has no store.
 	Rehearsal *Rehearsal
+	// KeepRefusal, if set, is told of each refusal. It must not wait.
+	KeepRefusal func(Refusal)
 }
 
 // Notices is the dispatcher's view of what is owed to accounts.

@@ -2,7 +2,6 @@ package protocol
 
 import (
 	"context"
-	"fmt"
 	"net/http"
 	"strings"
 
@@ -84,7 +83,11 @@ func (q *Request) Submit(ctx context.Context, sub intake.Submission) (intake.Acc
 	if q.Rehearsal != nil {
 		return q.rehearse(sub)
 	}
-	return q.Intake.Submit(ctx, q.Setup, q.Account, sub)
+	acceptance, err := q.Intake.Submit(ctx, q.Setup, q.Account, sub)
+	if err == nil && sub.Unreachable == intake.LeaveThemOut {
+		q.leftOut(acceptance.Refused)
+	}
+	return acceptance, err
 }
 
 // Explain returns what the sender is told of an error. The cause of a failure of
@@ -95,16 +98,6 @@ func (q *Request) Explain(err error) *engine.Refusal {
 		q.Log.Error("the store did not serve a request", "error", err)
 	}
 	return refusal
-}
-
-// Refused records that the request was refused with a code of its own protocol.
-// Every refusal of every endpoint passes through here.
-func (q *Request) Refused(code int, reason string) {
-	if r := q.Rehearsal; r != nil && !r.Undecided {
-		r.Refusal = fmt.Sprintf("%d: %s", code, reason)
-	}
-	q.Metrics.Refused(q.accountName(), q.Protocol, code)
-	q.Log.Info("refused a request", "protocol", q.Protocol, "account", q.accountName(), "from", q.Credentials.Source, "code", code, "reason", reason)
 }
 
 func (q *Request) accountName() string {

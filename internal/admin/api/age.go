@@ -19,3 +19,17 @@ func Age(d time.Duration) string {
 		return fmt.Sprintf("%dd %dh", s/86400, s%86400/3600)
 	}
 }
+
+// Seconds gives a time to delivery, or "" if there is none.
+func Seconds(seconds *float64) string {
+	switch {
+	case seconds == nil:
+		return ""
+	case *seconds < 1:
+		return fmt.Sprintf("%.0fms", *seconds*1000)
+	case *seconds < 60:
+		return fmt.Sprintf("%.1fs", *seconds)
+	default:
+		return Age(time.Duration(*seconds * float64(time.Second)))
+	}
+}

@@ -28,7 +28,13 @@ var OpenAPI []byte
 type Page struct {
 	Deliveries []Delivery `json:"deliveries"`
 	Next       string     `json:"next,omitempty"`
-	Incomplete bool       `json:"incomplete,omitempty"`
+	Coverage
+}
+
+// Coverage says what an answer from the history leaves out.
+type Coverage struct {
+	Incomplete bool   `json:"incomplete,omitempty"`
+	Lacks      string `json:"lacks,omitempty"`
 }
 
 // Delivery is where one recipient of a message stands.
@@ -36,6 +42,7 @@ type Delivery struct {
 	Message   bus.ID       `json:"message"`
 	Recipient int          `json:"recipient"`
 	To        string       `json:"to"`
+	Group     string       `json:"group,omitempty"`
 	Account   string       `json:"account"`
 	Protocol  bus.Protocol `json:"protocol"`
 	Reference string       `json:"reference,omitempty"`
@@ -48,6 +55,12 @@ type Delivery struct {
 	Outcome    *bus.Outcome `json:"outcome,omitempty"`
 	FailedLate bool         `json:"failed_late,omitempty"`
 	Attempts   int          `json:"attempts"`
+	Waiting    string       `json:"waiting,omitempty"`
+	Ended      time.Time    `json:"ended,omitzero"`
+
+	Confirmed bool `json:"confirmed,omitempty"`
+	Read      bool `json:"read,omitempty"`
+	Answered  bool `json:"answered,omitempty"`
 
 	NotificationsDue       int `json:"notifications_due,omitempty"`
 	NotificationsAbandoned int `json:"notifications_abandoned,omitempty"`
@@ -58,11 +71,22 @@ func (d *Delivery) Standing() string {
 	switch {
 	case d.FailedLate:
 		return "failed late"
-	case d.State == bus.Delivered && !d.Outcome.Confirmed:
-		return "unconfirmed"
+	case d.State == bus.Delivered && !d.Confirmed:
+		return StateUnconfirmed
 	default:
 		return string(d.State)
 	}
+}
+
+// Marks lists what the recipient did: "read", "answered", both or neither.
+func (d *Delivery) Marks() (marks []string) {
+	if d.Read {
+		marks = append(marks, "read")
+	}
+	if d.Answered {
+		marks = append(marks, "answered")
+	}
+	return marks
 }
 
 // TimelinesPerPage is the most that a [Message] holds.
@@ -83,7 +107,9 @@ type Message struct {
 	NotBefore  time.Time       `json:"not_before,omitzero"`
 	RetryOf    bus.ID          `json:"retry_of,omitempty"`
 	Deviations []bus.Deviation `json:"deviations,omitempty"`
+	Changes    []bus.Change    `json:"changes,omitempty"`
 	Content    *Content        `json:"content,omitempty"`
+	Archived   bool            `json:"archived,omitempty"`
 
 	Recipients    int        `json:"recipients"`
 	Timelines     []Timeline `json:"timelines"`
@@ -112,14 +138,21 @@ type Timeline struct {
 
 // Entry is one line of a timeline.
 type Entry struct {
-	Time    time.Time `json:"time"`
-	Type    EntryType `json:"type"`
-	Summary string    `json:"summary"`
-	PAP     *Code     `json:"pap,omitempty"`
-	WCTP    *Code     `json:"wctp,omitempty"`
-	Ticket  string    `json:"ticket,omitempty"`
-	Said    string    `json:"said,omitempty"`
-	Reply   *Content  `json:"reply,omitempty"`
+	Time    time.Time    `json:"time"`
+	Type    EntryType    `json:"type"`
+	Summary string       `json:"summary"`
+	PAP     *Code        `json:"pap,omitempty"`
+	WCTP    *Code        `json:"wctp,omitempty"`
+	Ticket  string       `json:"ticket,omitempty"`
+	Said    string       `json:"said,omitempty"`
+	Reply   *Content     `json:"reply,omitempty"`
+	Changes []bus.Change `json:"changes,omitempty"`
+
+	Link    string      `json:"link,omitempty"`
+	Verdict bus.Verdict `json:"verdict,omitempty"`
+	Advice  string      `json:"advice,omitempty"`
+	Times   int         `json:"times,omitempty"`
+	Last    time.Time   `json:"last,omitzero"`
 }
 
 // EntryType says what an [Entry] tells of.
@@ -152,60 +185,5 @@ func (c *Code) String() string {
 		return c.Word
 	default:
 		return strings.TrimSpace(strconv.Itoa(c.Code) + " " + c.Word)
-	}
-}
-
-// Selection names the recipients that an action is for. If it names none, the
-// action is for all to whom it applies.
-type Selection struct {
-	Recipients []int `json:"recipients,omitempty"`
-}
-
-// Results is what came of an action on a message.
-type Results struct {
-	Results []Result `json:"results"`
-}
-
-// Result is what came of an action for one recipient.
-type Result struct {
-	Recipient int    `json:"recipient"`
-	To        string `json:"to"`
-	Done      bool   `json:"done"`
-	Summary   string `json:"summary"`
-	RetriedAs bus.ID `json:"retried_as,omitempty"`
-}
-
-// Links lists the configured links.
-type Links struct {
-	Links []Link `json:"links"`
-}
-
-// Link is the health and the open work of a link.
-type Link struct {
-	Name     string       `json:"name"`
-	Protocol bus.Protocol `json:"protocol"`
-	Host     string       `json:"host"`
-
-	Paused    bool      `json:"paused"`
-	DownSince time.Time `json:"down_since,omitzero"`
-	Cause     string    `json:"cause,omitempty"`
-	Diverted  bool      `json:"diverted,omitempty"`
-
-	Backlog          int       `json:"backlog"`
-	OldestWaiting    time.Time `json:"oldest_waiting,omitzero"`
-	Held             int       `json:"held"`
-	AwaitingResult   int       `json:"awaiting_result"`
-	NotificationsDue int       `json:"notifications_due"`
-}
-
-// Health gives "paused", "down" or "up".
-func (l *Link) Health() string {
-	switch {
-	case l.Paused:
-		return "paused"
-	case !l.DownSince.IsZero():
-		return "down"
-	default:
-		return "up"
 	}
 }

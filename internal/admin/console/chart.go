@@ -6,7 +6,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/pagebridge/pagebridge/internal/admin/index"
+	"github.com/pagebridge/pagebridge/internal/admin/history"
 )
 
 // span is a stretch of time that the chart can show.
@@ -28,19 +28,44 @@ var spans = []span{
 
 // start returns when the first bar begins, if the last is to hold now.
 func (s span) start(now time.Time) time.Time {
-	return now.UTC().Truncate(s.step).Add(-time.Duration(s.bars-1) * s.step)
+	return floor(now, s.step).Add(-time.Duration(s.bars-1) * s.step)
+}
+
+// floor is like [time.Time.Truncate], by the clock of the time's own zone.
+func floor(t time.Time, step time.Duration) time.Time {
+	_, seconds := t.Zone()
+	offset := time.Duration(seconds) * time.Second
+	return t.Add(offset).Truncate(step).Add(-offset)
+}
+
+// columns returns the columns of a chart that begins at start.
+func (s span) columns(start time.Time, tallies []history.Tally) []column {
+	columns := make([]column, len(tallies))
+	for i, tally := range tallies {
+		at := start.Add(time.Duration(i) * s.step)
+		if columns[i] = (column{Tally: tally, title: at.Format("15:04:05 MST")}); floor(at, s.tick).Equal(at) {
+			columns[i].label = at.Format("15:04")
+		}
+	}
+	return columns
+}
+
+// column is what one bar stands for. Only some have a label on the axis.
+type column struct {
+	history.Tally
+	title, label string
 }
 
 // layers are the parts of a bar, from the bottom up: failures share a baseline.
 var layers = []struct {
-	class      index.Class
+	class      history.Class
 	name, tone string
 }{
-	{index.Failed, "failed", "bad"},
-	{index.Confirmed, "delivered", "good"},
-	{index.Unconfirmed, "unconfirmed", "fair"},
-	{index.Cancelled, "cancelled", "idle"},
-	{index.Pending, "pending", "wait"},
+	{history.Failed, "failed", "bad"},
+	{history.Confirmed, "delivered", "good"},
+	{history.Unconfirmed, "unconfirmed", "fair"},
+	{history.Cancelled, "cancelled", "idle"},
+	{history.Pending, "pending", "wait"},
 }
 
 // thinnest keeps one failure among thousands of pages in sight.
@@ -81,38 +106,39 @@ type total struct {
 	Count      int
 }
 
-func draw(s span, start time.Time, tallies []index.Tally) (c chart) {
-	var totals index.Tally
+// draw puts a label at some share of its column's width: 0 for a time, and a half for a day.
+func draw(columns []column, labelAt percent) (c chart) {
+	var totals history.Tally
 	tallest := 0
-	for _, tally := range tallies {
-		tallest = max(tallest, tally.Sum())
-		for class, n := range tally {
+	for _, col := range columns {
+		tallest = max(tallest, col.Sum())
+		for class, n := range col.Tally {
 			totals[class] += n
 		}
 	}
-	c.Total, c.Failed = totals.Sum(), totals[index.Failed]
+	c.Total, c.Failed = totals.Sum(), totals[history.Failed]
 	for _, l := range layers {
 		c.Legend = append(c.Legend, total{l.name, l.tone, totals[l.class]})
 	}
 	top := ceiling(tallest)
 	c.Levels = []mark{{0, count(top)}, {50, count(top / 2)}, {100, "0"}}
 
-	slot := 100 / percent(len(tallies))
-	for i, tally := range tallies {
-		x, at := percent(i)*slot, start.Add(time.Duration(i)*s.step)
-		if at.Truncate(s.tick).Equal(at) && x < 97 { // a later label would not fit
-			c.Times = append(c.Times, mark{x, at.Format("15:04")})
+	slot := 100 / percent(len(columns))
+	for i, col := range columns {
+		x := percent(i) * slot
+		if col.label != "" && x < 97 { // a later label would not fit
+			c.Times = append(c.Times, mark{x + slot*labelAt, col.label})
 		}
-		if tally.Sum() > 0 {
-			b := stack(tally, top)
-			b.X, b.Width, b.Title = x+slot*0.12, slot*0.76, at.Format(time.TimeOnly)+" UTC: "+b.Title
+		if col.Sum() > 0 {
+			b := stack(col.Tally, top)
+			b.X, b.Width, b.Title = x+slot*0.12, slot*0.76, col.title+": "+b.Title
 			c.Bars = append(c.Bars, b)
 		}
 	}
 	return c
 }
 
-func stack(tally index.Tally, top int) (b bar) {
+func stack(tally history.Tally, top int) (b bar) {
 	var words []string
 	y := percent(100)
 	for _, l := range layers {

@@ -5,14 +5,14 @@ import (
 	"testing"
 	"time"
 
-	"github.com/pagebridge/pagebridge/internal/admin/index"
+	"github.com/pagebridge/pagebridge/internal/admin/history"
 )
 
 func TestChartKeepsOneFailureAmongThousandsInSight(t *testing.T) {
 	start := hour.start(time.Date(2026, 3, 1, 12, 4, 30, 0, time.UTC))
-	tallies := make([]index.Tally, hour.bars)
-	tallies[hour.bars-1] = index.Tally{index.Confirmed: 5000, index.Failed: 1}
-	c := draw(hour, start, tallies)
+	tallies := make([]history.Tally, hour.bars)
+	tallies[hour.bars-1] = history.Tally{history.Confirmed: 5000, history.Failed: 1}
+	c := draw(hour.columns(start, tallies), 0)
 
 	for got, want := range map[string]string{
 		fmt.Sprint(c.Total, c.Failed): "5001 1",

@@ -1,18 +1,22 @@
 package console
 
 import (
-	"context"
 	"fmt"
 	"net/http"
 	"slices"
 
+	"github.com/pagebridge/pagebridge/bus"
 	"github.com/pagebridge/pagebridge/internal/admin/api"
+	"github.com/pagebridge/pagebridge/internal/admin/watch"
 )
+
+var messagePage = newPage[message]("message", "messages")
 
 type message struct {
 	*api.Message
 	Results        []api.Result // of the action that was just taken
 	CancelAll      bool
+	Testing        bool   // it is a test page that is under way
 	Earlier, Later string // the URLs of other recipients
 }
 
@@ -31,12 +35,6 @@ func (c *console) act(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
-	do := map[string]func(context.Context, string, api.Selection) (*api.Results, error){
-		"cancel": c.service.Cancel, "retry": c.service.Retry, "renotify": c.service.Renotify,
-	}[r.PostFormValue("do")]
-	if do == nil {
-		return api.Errorf(http.StatusBadRequest, "the form names no action")
-	}
 	var selection api.Selection
 	if whom := r.PostFormValue("recipient"); whom != "all" {
 		i, err := api.ParseRecipient(whom)
@@ -45,7 +43,7 @@ func (c *console) act(w http.ResponseWriter, r *http.Request) error {
 		}
 		selection.Recipients = []int{i}
 	}
-	results, err := do(r.Context(), r.PathValue("id"), selection)
+	results, err := c.service.Act(r.Context(), actor(r), api.Verb(r.PostFormValue("do")), r.PathValue("id"), selection)
 	if err != nil {
 		return err
 	}
@@ -59,21 +57,22 @@ func (c *console) show(w http.ResponseWriter, r *http.Request, from int, results
 	}
 	m := message{Message: found, Results: results}
 	unseen := len(m.Timelines) < m.Recipients
-	m.CancelAll = m.Recipients > 1 && (unseen || slices.ContainsFunc(m.Timelines, func(t api.Timeline) bool { return t.CanCancel }))
+	m.Testing = m.Account == watch.TestAccount && m.Timelines[0].Delivery.State == bus.Pending
+	m.CancelAll = m.Recipients > 1 && !m.Archived && (unseen || slices.ContainsFunc(m.Timelines, func(t api.Timeline) bool { return t.CanCancel }))
 	if from > 0 {
-		m.Earlier = fmt.Sprintf("/messages/%s?from=%d", m.ID, max(0, from-api.TimelinesPerPage))
+		m.Earlier = fmt.Sprintf("messages/%s?from=%d", m.ID, max(0, from-api.TimelinesPerPage))
 	}
 	if m.NextRecipient > 0 {
-		m.Later = fmt.Sprintf("/messages/%s?from=%d", m.ID, m.NextRecipient)
+		m.Later = fmt.Sprintf("messages/%s?from=%d", m.ID, m.NextRecipient)
 	}
-	c.messagePage.render(w, http.StatusOK, c.frame("Message "+string(m.ID), "messages"), m)
+	messagePage.render(w, r, http.StatusOK, "Message "+string(m.ID), m)
 	return nil
 }
 
 // deliveryURL leads to one recipient's timeline.
 func deliveryURL(d api.Delivery) string {
 	if d.Recipient == 0 {
-		return "/messages/" + string(d.Message)
+		return "messages/" + string(d.Message)
 	}
-	return fmt.Sprintf("/messages/%s?from=%d#r%d", d.Message, d.Recipient-d.Recipient%api.TimelinesPerPage, d.Recipient)
+	return fmt.Sprintf("messages/%s?from=%d#r%d", d.Message, d.Recipient-d.Recipient%api.TimelinesPerPage, d.Recipient)
 }

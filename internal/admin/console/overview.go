@@ -14,13 +14,17 @@ const (
 	latestMessages = 8
 )
 
+var overviewPage = newPage[overview]("overview", "overview")
+
 type overview struct {
 	Span             span
 	Spans            []span
 	Chart            chart
 	Links            []api.Link
 	Failures, Latest *api.Page
-	Full             bool // the store refuses new messages
+	Full             bool     // the store refuses new messages
+	Warnings         []string // of the configuration
+	Refusals         *api.Refusals
 
 	// These are of all links together.
 	Backlog int
@@ -29,17 +33,21 @@ type overview struct {
 }
 
 func (c *console) overview(w http.ResponseWriter, r *http.Request) error {
-	ctx, f := r.Context(), c.frame("Overview", "overview")
+	ctx := r.Context()
 	links, err := c.service.Links(ctx)
 	if err != nil {
 		return err
 	}
-	o := overview{Span: hour, Spans: spans, Links: links.Links, Full: c.service.Full(ctx)}
+	o := overview{Span: hour, Spans: spans, Links: links.Links, Full: c.service.Full(ctx), Warnings: c.service.Warnings()}
 	if i := slices.IndexFunc(spans, func(s span) bool { return s.Name == r.URL.Query().Get("span") }); i >= 0 {
 		o.Span = spans[i]
 	}
-	start := o.Span.start(f.Now)
-	o.Chart = draw(o.Span, start, c.service.Index.Traffic(start, o.Span.step, o.Span.bars))
+	start := o.Span.start(time.Now().In(zoneOf(r)))
+	tallies, _ := c.service.History.Traffic(ctx, start, o.Span.step, o.Span.bars) // the lists say what is missing
+	o.Chart = draw(o.Span.columns(start, tallies), 0)
+	if o.Refusals, err = c.service.Refusals(ctx, api.Query{Limit: latestFailures}.Within(api.Period{Since: start})); err != nil {
+		return err
+	}
 	if o.Failures, err = c.service.Search(ctx, api.Query{State: api.StateFailed, Limit: latestFailures}); err != nil {
 		return err
 	}
@@ -49,7 +57,7 @@ func (c *console) overview(w http.ResponseWriter, r *http.Request) error {
 	for _, link := range o.Links {
 		o.add(link)
 	}
-	c.overviewPage.render(w, http.StatusOK, f, o)
+	overviewPage.render(w, r, http.StatusOK, "Overview", o)
 	return nil
 }
 
@@ -65,10 +73,10 @@ func (o *overview) add(link api.Link) {
 
 func (c *console) pause(paused bool) handler {
 	return func(w http.ResponseWriter, r *http.Request) error {
-		if _, err := c.service.Pause(r.Context(), r.PostFormValue("link"), paused); err != nil {
+		if _, err := c.service.Pause(r.Context(), actor(r), r.PostFormValue("link"), paused); err != nil {
 			return err
 		}
-		http.Redirect(w, r, "/", http.StatusSeeOther)
+		redirect(w, r, "")
 		return nil
 	}
 }

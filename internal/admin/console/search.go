@@ -1,78 +1,90 @@
 package console
 
 import (
+	"cmp"
+	"context"
 	"net/http"
-	"slices"
 	"strings"
 
 	"github.com/pagebridge/pagebridge/internal/admin/api"
 )
 
+// refusalsBeside is the most refusals that a search shows beside its messages.
+const refusalsBeside = 5
+
+var searchPage = newPage[search]("search", "messages")
+
 type search struct {
-	Query                api.Query
-	Page                 *api.Page
-	Account, Link, State menu
-	Newest, Older        string // the URLs of other pages
-}
+	list[api.Page]
+	State    menu
+	Refusals []api.Refusal
 
-// menu is a filter with a few values.
-type menu struct {
-	Name, Label, Chosen string
-	Values              []string
-}
-
-// newMenu adds the chosen value if it is missing, as a link is after its removal.
-func newMenu(name, label, chosen string, values []string) menu {
-	if chosen != "" && !slices.Contains(values, chosen) {
-		values = append(values, chosen)
-	}
-	return menu{name, label, chosen, values}
+	AllRefusals, CancelAll, RetryAll string // URLs
 }
 
 func (c *console) search(w http.ResponseWriter, r *http.Request) error {
-	q, err := api.ParseQuery(r.URL.RawQuery)
+	l, err := newList(c, r, api.SearchParameters, c.service.Search)
 	if err != nil {
 		return err
 	}
-	page, err := c.service.Search(r.Context(), q)
-	if err != nil {
-		return err
+	l.turn("messages", l.Page.Next)
+	s, q := search{list: l, State: newMenu("state", "State", l.Query.State, api.States())}, l.Query
+	q.Cursor, q.Limit, q.Format = "", 0, ""
+	if q.Filtered() {
+		s.offerBulk(q)
 	}
-	accounts, links := c.service.Names()
-	s := search{
-		Query: q, Page: page, State: newMenu("state", "State", q.State, api.States()),
-		Account: newMenu("account", "Account", q.Account, accounts), Link: newMenu("link", "Link", q.Link, links),
+	if q.Filtered() && q.Link+q.State+l.Query.Cursor == "" { // a refusal has neither link nor state
+		s.AllRefusals, q.Limit = listURL("refusals", q), refusalsBeside
+		refused, err := c.service.Refusals(r.Context(), q)
+		if err != nil {
+			return err
+		}
+		s.Refusals, s.Page.Lacks = refused.Refusals, cmp.Or(s.Page.Lacks, refused.Lacks)
 	}
-	if q.Cursor != "" {
-		q.Cursor = ""
-		s.Newest = searchURL(q)
-	}
-	if q.Cursor = page.Next; q.Cursor != "" {
-		s.Older = searchURL(q)
-	}
-	c.searchPage.render(w, http.StatusOK, c.frame("Messages", "messages"), s)
+	searchPage.render(w, r, http.StatusOK, "Messages", s)
 	return nil
+}
+
+// offerBulk links to the actions for which the page shows a case.
+func (s *search) offerBulk(q api.Query) {
+	for _, d := range s.Page.Deliveries {
+		switch tone(d.Standing()) {
+		case "wait":
+			s.CancelAll = listURL(bulkPath(api.Cancel), q)
+		case "bad":
+			s.RetryAll = listURL(bulkPath(api.Retry), q)
+		}
+	}
 }
 
 // find takes what was typed as a recipient or as an id, whichever finds something.
 func (c *console) find(w http.ResponseWriter, r *http.Request) error {
 	text := strings.TrimSpace(r.URL.Query().Get("q"))
-	byID, err := c.service.Search(r.Context(), api.Query{ID: text, Limit: 1})
+	byID, refusedID, err := c.first(r.Context(), api.Query{ID: text})
 	if err != nil {
 		return err
 	}
-	byRecipient, err := c.service.Search(r.Context(), api.Query{Recipient: text, Limit: 1})
-	if err != nil {
+	byRecipient, refusedRecipient, err := c.first(r.Context(), api.Query{Recipient: text})
+	switch {
+	case err != nil:
 		return err
+	case len(byRecipient.Deliveries) > 0 || refusedRecipient:
+		redirect(w, r, listURL("messages", api.Query{Recipient: text}))
+	case len(byID.Deliveries) == 1 && byID.Next == "" && !byID.Incomplete && !refusedID:
+		redirect(w, r, deliveryURL(byID.Deliveries[0]))
+	default:
+		redirect(w, r, listURL("messages", api.Query{ID: text}))
 	}
-	target := searchURL(api.Query{ID: text})
-	if len(byRecipient.Deliveries) > 0 {
-		target = searchURL(api.Query{Recipient: text})
-	} else if len(byID.Deliveries) == 1 && byID.Next == "" && !byID.Incomplete {
-		target = deliveryURL(byID.Deliveries[0])
-	}
-	http.Redirect(w, r, target, http.StatusSeeOther)
 	return nil
 }
 
-func searchURL(q api.Query) string { return strings.TrimSuffix("/messages?"+q.Encode(), "?") }
+// first returns the first delivery that matches, and whether a refusal does.
+func (c *console) first(ctx context.Context, q api.Query) (page *api.Page, refused bool, err error) {
+	q.Limit = 1
+	refusals, err := c.service.Refusals(ctx, q)
+	if err != nil {
+		return nil, false, err
+	}
+	page, err = c.service.Search(ctx, q)
+	return page, len(refusals.Refusals) > 0, err
+}

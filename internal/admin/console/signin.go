@@ -7,13 +7,15 @@ import (
 	"github.com/pagebridge/pagebridge/internal/admin/guard"
 )
 
+var signInPage = newPage[signIn]("signin", "")
+
 type signIn struct {
-	Next  string // the page that was asked for
-	Wrong bool
+	Next      string // the page that was asked for
+	Complaint string
 }
 
 // ownPage matches the paths of the console, and nothing that leads off the site.
-var ownPage = regexp.MustCompile(`^/((find|messages)(/\w+)?)?(\?[!-~]*)?$`)
+var ownPage = regexp.MustCompile(`^/((find|messages|bulk|refusals|audit|report|system|test)(/\w+)?)?(\?[!-~]*)?$`)
 
 // returnTo returns the page to show after signing in. An action is not repeated.
 func returnTo(r *http.Request) string {
@@ -23,25 +25,25 @@ func returnTo(r *http.Request) string {
 	return "/"
 }
 
-func (c *console) askForToken(w http.ResponseWriter, s signIn) {
-	guard.Challenge(w)
-	c.signInPage.render(w, http.StatusUnauthorized, frame{Title: "Sign in"}, s)
-}
-
 func (c *console) signIn(w http.ResponseWriter, r *http.Request) {
 	next := r.PostFormValue("next")
 	if !ownPage.MatchString(next) {
 		next = "/"
 	}
-	if !c.guard.SignIn(w, r, r.PostFormValue("token")) && !c.guard.Admits(r) {
-		c.service.Log.Warn("a wrong admin token was given to the console", "from", r.RemoteAddr)
-		c.askForToken(w, signIn{Next: next, Wrong: true})
+	err := c.guard.SignIn(w, r, r.PostFormValue("token"))
+	if err == nil {
+		redirect(w, r, next[1:])
 		return
 	}
-	http.Redirect(w, r, next, http.StatusSeeOther)
+	complaint := "That is not this gateway’s token."
+	if err == guard.ErrTooMany {
+		complaint = "Too many wrong tokens have come from your address. Try again in a few seconds."
+	}
+	guard.Challenge(w, err)
+	signInPage.render(w, r, err.Status, "Sign in", signIn{next, complaint})
 }
 
 func signOut(w http.ResponseWriter, r *http.Request) {
 	guard.SignOut(w, r)
-	http.Redirect(w, r, "/", http.StatusSeeOther)
+	redirect(w, r, "")
 }

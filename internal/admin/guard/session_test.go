@@ -1,8 +1,6 @@
 package guard
 
 import (
-	"net/http"
-	"net/http/httptest"
 	"strings"
 	"testing"
 	"time"
@@ -23,9 +21,7 @@ func TestASessionHoldsOnlyAsItWasSigned(t *testing.T) {
 		"unsigned":         {"1800000000", end - 1, false},
 		"empty":            {"", end - 1, false},
 	} {
-		r := httptest.NewRequest(http.MethodGet, "/", nil)
-		r.AddCookie(cookie(r, tt.value, 0))
-		if got := inSession(r, "token", time.Unix(tt.now, 0)); got != tt.want {
+		if got := holds(tt.value, "token", time.Unix(tt.now, 0)); got != tt.want {
 			t.Errorf("%s: got %t", name, got)
 		}
 	}

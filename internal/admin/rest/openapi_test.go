@@ -1,12 +1,11 @@
 package rest
 
 import (
-	"cmp"
 	"maps"
-	"net/url"
 	"path"
 	"reflect"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
 	"time"
@@ -20,17 +19,21 @@ import (
 type description struct {
 	Paths      map[string]map[string]describedOperation
 	Components struct {
-		Responses map[string]response
-		Schemas   map[string]*schema
+		Parameters map[string]parameter
+		Responses  map[string]response
+		Schemas    map[string]*schema
 	}
 }
 
 type describedOperation struct {
-	Parameters []struct {
-		Name   string
-		Schema schema
-	}
-	Responses map[string]response
+	Parameters []parameter
+	Responses  map[string]response
+}
+
+type parameter struct {
+	Ref    string `yaml:"$ref"`
+	Name   string
+	Schema schema
 }
 
 type response struct {
@@ -39,12 +42,13 @@ type response struct {
 }
 
 type schema struct {
-	Ref              string `yaml:"$ref"`
-	Type, Format     string
-	Required, Enum   []string
-	Properties       map[string]*schema
-	Items            *schema
-	Maximum, Default int
+	Ref            string `yaml:"$ref"`
+	Type, Format   string
+	Required, Enum []string
+	Properties     map[string]*schema
+	Items          *schema
+	Maximum        int
+	Default        string
 }
 
 func readDescription(t *testing.T) *description {
@@ -73,7 +77,7 @@ func (d *description) compare(t *testing.T, where string, s *schema, typ reflect
 		typ = typ.Elem()
 	}
 	want := map[reflect.Kind]string{
-		reflect.String: "string", reflect.Int: "integer", reflect.Bool: "boolean", reflect.Slice: "array", reflect.Struct: "object",
+		reflect.String: "string", reflect.Int: "integer", reflect.Float64: "number", reflect.Bool: "boolean", reflect.Slice: "array", reflect.Struct: "object",
 	}[typ.Kind()]
 	if typ == reflect.TypeFor[time.Time]() {
 		want = "string date-time"
@@ -87,9 +91,9 @@ func (d *description) compare(t *testing.T, where string, s *schema, typ reflect
 		d.compare(t, where+"[]", s.Items, typ.Elem())
 	case want == "object":
 		var all, required []string
-		for field := range typ.Fields() {
+		for _, field := range reflect.VisibleFields(typ) {
 			name, option, _ := strings.Cut(field.Tag.Get("json"), ",")
-			if name == "-" {
+			if name == "-" || field.Anonymous {
 				continue
 			}
 			if all = append(all, name); option == "" {
@@ -127,26 +131,24 @@ func TestOpenAPIHasTheRoutesAndTheirTypes(t *testing.T) {
 	}
 	sameSet(t, "the routes", described, served)
 	d.compare(t, "Selection", d.Components.Schemas["Selection"], reflect.TypeFor[api.Selection]())
+	d.compare(t, "Reason", d.Components.Schemas["Reason"], reflect.TypeFor[api.Reason]())
+	d.compare(t, "TestPage", d.Components.Schemas["TestPage"], reflect.TypeFor[api.TestPage]())
 }
 
-func TestOpenAPIHasTheParametersOfASearch(t *testing.T) {
-	described := url.Values{}
-	for _, p := range readDescription(t).Paths["/messages"]["get"].Parameters {
-		described.Set(p.Name, cmp.Or(append(p.Schema.Enum, "1")...))
-		if p.Name == "state" {
-			sameSet(t, "the states", p.Schema.Enum, api.States())
+func TestOpenAPIHasTheParametersOfEachSearch(t *testing.T) {
+	d := readDescription(t)
+	for _, route := range routes(nil) {
+		if route.parameters == nil {
+			continue
 		}
-		if p.Name == "limit" && (p.Schema.Default != api.DefaultLimit || p.Schema.Maximum != api.MaxLimit) {
-			t.Errorf("limit is described as %+v", p.Schema)
+		var described []string
+		for _, p := range d.Paths[route.path][strings.ToLower(route.method)].Parameters {
+			described = append(described, d.Components.Parameters[path.Base(p.Ref)].Name)
 		}
+		sameSet(t, "the parameters of "+route.method+" "+route.path, described, route.parameters)
 	}
-	q, err := api.ParseQuery(described.Encode())
-	if err != nil {
-		t.Fatal(err)
-	}
-	for field, value := range reflect.ValueOf(q).Fields() {
-		if value.IsZero() {
-			t.Errorf("no parameter is described for %s", field.Name)
-		}
+	sameSet(t, "the states", d.Components.Parameters["state"].Schema.Enum, api.States())
+	if limit := d.Components.Parameters["limit"].Schema; limit.Default != strconv.Itoa(api.DefaultLimit) || limit.Maximum != api.MaxLimit {
+		t.Errorf("limit is described as %+v", limit)
 	}
 }

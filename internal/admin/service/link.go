@@ -2,11 +2,14 @@ package service
 
 import (
 	"context"
+	"errors"
 	"net/http"
 	"slices"
+	"time"
 
 	"github.com/pagebridge/pagebridge/bus"
 	"github.com/pagebridge/pagebridge/internal/admin/api"
+	"github.com/pagebridge/pagebridge/internal/admin/view"
 	"github.com/pagebridge/pagebridge/internal/engine/dispatch"
 )
 
@@ -16,6 +19,7 @@ func (svc *Service) Links(ctx context.Context) (*api.Links, error) {
 	if err != nil {
 		return nil, err
 	}
+	pauses, _, _ := svc.pauses().Get(ctx) // a link's health is worth more than a name
 	links, s, backlogs := &api.Links{Links: []api.Link{}}, svc.Setup.Load(), svc.Dispatcher.Backlogs()
 	for _, h := range healths {
 		cfg := s.Link(h.Link)
@@ -23,8 +27,15 @@ func (svc *Service) Links(ctx context.Context) (*api.Links, error) {
 			continue // a reload has just removed it
 		}
 		link := api.Link{
-			Name: h.Link, Protocol: bus.Protocol(cfg.Protocol), Host: host(cfg.URL),
-			Paused: h.Paused, DownSince: h.DownSince, Cause: h.Cause, Diverted: h.Diverted,
+			Name: h.Link, Protocol: bus.Protocol(cfg.Protocol), Host: view.Host(cfg.URL),
+			Paused: h.Paused, DownSince: h.DownSince, Diverted: h.Diverted, Warning: svc.Receipts.Warning(h.Link),
+		}
+		if !h.DownSince.IsZero() {
+			status := view.StatusOf(h.Cause)
+			link.Cause, link.Advice = view.Cause(status), view.Advice(status)
+		}
+		if p := pauses[h.Link]; h.Paused {
+			link.PausedBy, link.PausedAt, link.PauseReason = p.By, p.At, p.Reason
 		}
 		for _, b := range backlogs {
 			if b.Link == link.Name {
@@ -47,19 +58,56 @@ func addBacklog(link *api.Link, b dispatch.Backlog) {
 }
 
 // Pause stops the sending on a link, or lets it go on.
-func (svc *Service) Pause(ctx context.Context, name string, paused bool) (*api.Link, error) {
+func (svc *Service) Pause(ctx context.Context, a Actor, name string, paused bool) (*api.Link, error) {
+	if err := a.check(); err != nil {
+		return nil, err
+	}
 	if _, err := svc.link(ctx, name); err != nil {
 		return nil, err
 	}
-	if err := svc.Dispatcher.Pause(ctx, name, paused); err != nil {
+	action, by := api.Action{Action: api.Resume, Link: name, Result: "Resumed"}, pause{}
+	if paused {
+		action.Action, action.Result, by = api.Pause, "Paused", pause{a.title(), time.Now().UTC(), a.Reason}
+	}
+	err := svc.Dispatcher.Pause(ctx, name, paused)
+	if err == nil {
+		err = svc.notePause(ctx, name, by)
+	}
+	if svc.audit(a, action, err); err != nil {
 		return nil, err
 	}
-	if paused {
-		svc.Log.Warn("an operator paused a link", "link", name)
-	} else {
-		svc.Log.Info("an operator resumed a link", "link", name)
-	}
 	return svc.link(ctx, name)
+}
+
+// pause says who paused a link.
+type pause struct {
+	By     string    `json:"by"`
+	At     time.Time `json:"at"`
+	Reason string    `json:"reason,omitempty"`
+}
+
+// pauses is in the store, since a pause may outlast the audit's record of it.
+func (svc *Service) pauses() bus.Register[map[string]pause] {
+	return bus.NewRegister[map[string]pause](svc.Store, "pauses")
+}
+
+// notePause records a pause or, if that is zero, its end.
+func (svc *Service) notePause(ctx context.Context, link string, p pause) error {
+	for {
+		all, revision, err := svc.pauses().Get(ctx)
+		if err != nil {
+			return err
+		}
+		if all == nil {
+			all = map[string]pause{}
+		}
+		if all[link] = p; p == (pause{}) {
+			delete(all, link)
+		}
+		if _, err = svc.pauses().Put(ctx, all, revision); !errors.Is(err, bus.ErrConflict) {
+			return err
+		}
+	}
 }
 
 func (svc *Service) link(ctx context.Context, name string) (*api.Link, error) {

@@ -4,118 +4,80 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
-	"iter"
-	"net/http"
 	"slices"
-	"strings"
 
 	"github.com/pagebridge/pagebridge/bus"
 	"github.com/pagebridge/pagebridge/internal/admin/api"
-	"github.com/pagebridge/pagebridge/internal/admin/index"
-	"github.com/pagebridge/pagebridge/internal/config"
+	"github.com/pagebridge/pagebridge/internal/admin/history"
 	"github.com/pagebridge/pagebridge/internal/engine/intake"
-	"github.com/pagebridge/pagebridge/pap"
 )
 
 // Search returns one page of the deliveries that match, newest first.
 func (svc *Service) Search(ctx context.Context, q api.Query) (*api.Page, error) {
-	page := &api.Page{Deliveries: []api.Delivery{}, Incomplete: !svc.Index.Complete()}
 	query, err := svc.compile(ctx, q)
 	if err != nil {
 		return nil, err
 	}
-	limit := cmp.Or(q.Limit, api.DefaultLimit)
-	for more := true; more; {
-		var hits []index.Hit
-		hits, more = take(svc.Index.Search(query), limit-len(page.Deliveries))
-		if len(hits) == 0 {
-			if more {
-				page.Next = cursor(query.Before)
-			}
-			break
-		}
-		found, err := each(ctx, hits, svc.load)
+	if query.Before, err = parsePlace(q.Cursor); err != nil {
+		return nil, err
+	}
+	page, limit, waits := &api.Page{Deliveries: []api.Delivery{}}, cmp.Or(q.Limit, api.DefaultLimit), svc.waits(ctx)
+	// Hits that have left the log make room for others, and one more delivery than
+	// is wanted shows that there is a next page.
+	for n, last := limit+1, query.Before; ; n = max(n, api.DefaultLimit) {
+		var hits []history.Hit
+		hits, page.Coverage = svc.History.Search(ctx, query, n)
+		found, err := each(ctx, hits, func(ctx context.Context, hit history.Hit) (*api.Delivery, error) { return svc.load(ctx, hit, waits) })
 		if err != nil {
 			return nil, err
 		}
-		page.Deliveries = append(page.Deliveries, slices.Concat(found...)...)
-		query.Before = hits[len(hits)-1].Place
+		for i, d := range found {
+			if d != nil && len(page.Deliveries) == limit {
+				page.Next = cursor(last)
+				return page, nil
+			}
+			if last = hits[i].Place; d != nil {
+				page.Deliveries = append(page.Deliveries, *d)
+			}
+		}
+		if query.Before = last; len(hits) < n {
+			return page, nil
+		}
 	}
-	return page, nil
 }
 
-// take returns the first n hits, and whether there are more.
-func take(hits iter.Seq[index.Hit], n int) (first []index.Hit, more bool) {
-	for hit := range hits {
-		if len(first) == n {
-			return first, true
+// load reads a hit from the store or else the archive. It returns nil for one
+// that is in neither.
+func (svc *Service) load(ctx context.Context, hit history.Hit, waits *waits) (*api.Delivery, error) {
+	v := svc.view()
+	m, d, err := svc.at(ctx, hit)
+	if errors.Is(err, bus.ErrNotFound) {
+		archived, err := svc.History.Delivery(ctx, hit.Place, v.ShowText)
+		if err != nil {
+			return nil, unlessNotFound(err)
 		}
-		first = append(first, hit)
-	}
-	return first, false
-}
-
-// load reads a hit from the store. It returns nothing for one that is gone.
-func (svc *Service) load(ctx context.Context, hit index.Hit) ([]api.Delivery, error) {
-	m, d, err := svc.Store.At(ctx, hit.Seq, hit.Recipient)
-	if errors.Is(err, bus.ErrNotFound) || err == nil && m.Seq != hit.Message {
-		if err == nil || svc.Store.Gone(ctx, hit.Message) {
-			svc.Index.Forget(hit.Place)
-		}
-		return nil, nil
+		return &archived, nil
 	}
 	if err != nil {
 		return nil, err
 	}
-	return []api.Delivery{svc.view().delivery(m, &d)}, nil
+	delivery := v.Delivery(m, &d)
+	delivery.Waiting = waits.explain(m, &d)
+	return &delivery, nil
 }
 
-func cursor(p index.Place) string { return fmt.Sprintf("%d-%d", p.Message, p.Recipient) }
-
-func (svc *Service) compile(ctx context.Context, q api.Query) (query index.Query, err error) {
-	query = index.Query{ID: q.ID, Reference: q.Reference, Account: q.Account, Link: q.Link, Recipient: recipientMatcher(q.Recipient)}
-	switch q.State {
-	case api.StateFailed:
-		query.Failed = true
-	case api.StateUnnotified:
-		query.Unnotified = true
-	default:
-		query.State = bus.State(q.State)
+// at reads a hit from the store. After a restore, its place may be another's.
+func (svc *Service) at(ctx context.Context, hit history.Hit) (*bus.Message, bus.Delivery, error) {
+	m, d, err := svc.Store.At(ctx, hit.Seq, hit.Recipient)
+	if err == nil && history.PlaceOf(&d) != hit.Place {
+		err = bus.ErrNotFound
 	}
-	if q.Cursor != "" {
-		_, _ = fmt.Sscanf(q.Cursor, "%d-%d", &query.Before.Message, &query.Before.Recipient)
-		if cursor(query.Before) != q.Cursor {
-			return query, api.Errorf(http.StatusBadRequest, "the cursor is not the next of an earlier page")
-		}
-	}
-	if text := cmp.Or(q.ID, q.Reference); text != "" {
-		query.Also, err = svc.resolve(ctx, text, q.Account)
-	}
-	return query, err
+	return m, d, err
 }
-
-// recipientMatcher takes a recipient as routes see it, as a PAP address, or as
-// people write a telephone number.
-func recipientMatcher(text string) func(string) bool {
-	if text == "" {
-		return nil
-	}
-	written, neutral := config.Pattern(text), config.Pattern(text)
-	if strings.Trim(text, "0123456789*+-.() ") == "" {
-		neutral = config.Pattern(numberMarks.Replace(text))
-	} else if address, err := pap.ParseAddress(text); err == nil {
-		neutral = config.Pattern(address.Recipient())
-	}
-	return func(to string) bool { return written.Match(to) || neutral != written && neutral.Match(to) }
-}
-
-var numberMarks = strings.NewReplacer("+", "", "-", "", ".", "", "(", "", ")", "", " ", "")
 
 // resolve asks the store itself for what an id names: a message, a ticket, or
-// the push-id of an account. The index learns them, so that they are found even
-// while it is incomplete.
-func (svc *Service) resolve(ctx context.Context, text, account string) (map[index.Place]bool, error) {
+// the push-id of an account. So these are found whatever state the history is in.
+func (svc *Service) resolve(ctx context.Context, text, account string) ([]bus.Delivery, error) {
 	type candidate struct {
 		id         bus.ID
 		recipients []int // nil for all
@@ -144,12 +106,7 @@ func (svc *Service) resolve(ctx context.Context, text, account string) (map[inde
 		deliveries, err := svc.deliveries(ctx, m, c.recipients)
 		return deliveries, unlessNotFound(err)
 	})
-	places := map[index.Place]bool{}
-	for _, d := range slices.Concat(found...) {
-		svc.Index.Learn(&d)
-		places[index.Place{Message: d.MessageSeq, Recipient: d.Recipient}] = true
-	}
-	return places, err
+	return slices.Concat(found...), err
 }
 
 // deliveries reads the present state of some recipients of m.

@@ -1,9 +1,8 @@
 // Package service is what an operator can see and do. The API and the console are
 // two faces of it, so they cannot differ in what they hide or allow.
 //
-// Nothing leaves the service but counts and the types of package api, filled in field
-// by field. They hold no secret, and without show_text no page, no reply and none
-// of a peer's own words, which may quote either.
+// Nothing leaves the service but counts and the types of package api, as package
+// view fills them in. Every action is logged and audited under its actor's name.
 //
 // # Failure rules
 //
@@ -17,12 +16,15 @@ import (
 	"errors"
 	"log/slog"
 	"net/http"
+	"time"
 
 	"golang.org/x/sync/errgroup"
 
 	"github.com/pagebridge/pagebridge/bus"
 	"github.com/pagebridge/pagebridge/internal/admin/api"
-	"github.com/pagebridge/pagebridge/internal/admin/index"
+	"github.com/pagebridge/pagebridge/internal/admin/history"
+	"github.com/pagebridge/pagebridge/internal/admin/view"
+	"github.com/pagebridge/pagebridge/internal/admin/watch"
 	"github.com/pagebridge/pagebridge/internal/engine"
 	"github.com/pagebridge/pagebridge/internal/engine/dispatch"
 	"github.com/pagebridge/pagebridge/internal/engine/intake"
@@ -37,8 +39,30 @@ type Service struct {
 	Setup      *engine.Current
 	Intake     *intake.Intake
 	Dispatcher *dispatch.Dispatcher
-	Index      *index.Index
+	History    *history.History
+	Receipts   *watch.Receipts
 	Log        *slog.Logger
+
+	Version string
+	Started time.Time
+}
+
+func (svc *Service) view() view.View {
+	return view.View{ShowText: svc.Setup.Load().ShowText, Issue: svc.Store.Issue}
+}
+
+// Status returns the version, and the configuration in force without its secrets.
+func (svc *Service) Status() (*api.Status, error) {
+	text, err := svc.Setup.Load().Redacted()
+	return &api.Status{Version: svc.Version, Started: svc.Started, Warnings: svc.Warnings(), Configuration: text}, err
+}
+
+// Warnings returns what is doubtful about the configuration in force.
+func (svc *Service) Warnings() (warnings []string) {
+	for _, w := range svc.Setup.Load().Warnings(time.Now()) {
+		warnings = append(warnings, w.Key+": "+w.Text)
+	}
+	return warnings
 }
 
 // Explain returns what an operator is told of an error.
@@ -74,9 +98,9 @@ func each[In, Out any](ctx context.Context, list []In, do func(context.Context, 
 	return results, nil
 }
 
-func checkRecipient(m *bus.Message, i int) error {
-	if i < 0 || i >= len(m.Recipients) {
-		return api.Errorf(http.StatusBadRequest, "the message has no recipient %d; they count from 0 to %d", i, len(m.Recipients)-1)
+func checkRecipient(i, recipients int) error {
+	if i < 0 || i >= recipients {
+		return api.Errorf(http.StatusBadRequest, "the message has no recipient %d; they count from 0 to %d", i, recipients-1)
 	}
 	return nil
 }

@@ -2,57 +2,71 @@ package service
 
 import (
 	"context"
+	"errors"
 
 	"github.com/pagebridge/pagebridge/bus"
 	"github.com/pagebridge/pagebridge/internal/admin/api"
-	"github.com/pagebridge/pagebridge/internal/engine/intake"
+	"github.com/pagebridge/pagebridge/internal/admin/view"
 )
 
-// Message returns a message, with timelines from the given recipient on.
+// Message returns a message, with timelines from the given recipient on. It comes
+// from the archive if the store no longer has it.
 func (svc *Service) Message(ctx context.Context, id string, from int) (*api.Message, error) {
+	v, waits := svc.view(), svc.waits(ctx)
 	m, err := svc.Store.Message(ctx, bus.ID(id))
+	var message *api.Message
+	if err == nil {
+		message, err = withTimelines(ctx, v.Message(m), from, func(ctx context.Context, i int) (api.Timeline, error) {
+			return svc.timeline(ctx, v, waits, m, i)
+		})
+	}
+	if !errors.Is(err, bus.ErrNotFound) {
+		return message, err
+	}
+
+	message, first, err := svc.History.Message(ctx, bus.ID(id), v.ShowText)
 	if err != nil {
 		return nil, err
 	}
-	if err := checkRecipient(m, from); err != nil {
-		return nil, err
-	}
-	v := svc.view()
-	message, end := v.message(m), len(m.Recipients)
-	if from+api.TimelinesPerPage < end {
-		end = from + api.TimelinesPerPage
-		message.NextRecipient = end
-	}
-	message.Timelines, err = each(ctx, intake.All(m)[from:end], func(ctx context.Context, i int) (api.Timeline, error) {
-		return svc.timeline(ctx, v, m, i)
+	return withTimelines(ctx, message, from, func(ctx context.Context, i int) (api.Timeline, error) {
+		place := first
+		place.Recipient = i
+		return svc.History.Timeline(ctx, place, v.ShowText)
 	})
-	if err != nil {
-		return nil, err
-	}
-	return message, nil
 }
 
-func (svc *Service) timeline(ctx context.Context, v view, m *bus.Message, i int) (api.Timeline, error) {
+func withTimelines(ctx context.Context, m *api.Message, from int, read func(context.Context, int) (api.Timeline, error)) (_ *api.Message, err error) {
+	if err := checkRecipient(from, m.Recipients); err != nil {
+		return nil, err
+	}
+	var recipients []int
+	for i := from; i < min(from+api.TimelinesPerPage, m.Recipients); i++ {
+		recipients = append(recipients, i)
+	}
+	if end := from + len(recipients); end < m.Recipients {
+		m.NextRecipient = end
+	}
+	if m.Timelines, err = each(ctx, recipients, read); err != nil {
+		return nil, err
+	}
+	return m, nil
+}
+
+func (svc *Service) timeline(ctx context.Context, v view.View, waits *waits, m *bus.Message, i int) (api.Timeline, error) {
 	d, err := svc.Store.Delivery(ctx, m, i)
 	if err != nil {
 		return api.Timeline{}, err
 	}
-	history, err := svc.Store.History(ctx, d)
+	events, err := svc.Store.History(ctx, d)
 	if err != nil {
 		return api.Timeline{}, err
 	}
-	t := api.Timeline{
-		Delivery: v.delivery(m, &d), Address: m.Recipients[i].Address, Deadline: m.Recipients[i].Deadline,
-		CanCancel: !d.Final() && !d.Stopped, Entries: []api.Entry{acceptance(m, i)},
+	t := v.Timeline(m, &d)
+	t.Delivery.Waiting, t.CanCancel = waits.explain(m, &d), !d.Final() && !d.Stopped
+	for _, e := range events {
+		t.Entries = append(t.Entries, v.Entries(e)...)
 	}
-	for _, p := range d.Parts {
-		if p.Tracking != "" {
-			t.Tracking = append(t.Tracking, p.Tracking)
-		}
-	}
-	for _, e := range history {
-		t.Entries = append(t.Entries, v.entries(e)...)
-	}
+	view.Finish(&t)
 	if retryBar(m, &d) != "" {
 		return t, nil
 	}

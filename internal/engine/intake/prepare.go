@@ -40,7 +40,7 @@ func Prepare(s *engine.Setup, account *config.Account, sub Submission) (Acceptan
 			"With the members of its groups the message has %d recipients, and the limit is %d", len(m.Recipients), s.Limits.Recipients)
 	}
 
-	r := router{setup: s, account: account, message: m}
+	r := router{setup: s, account: account, message: m, link: sub.Link}
 	for i := range m.Recipients {
 		to := &m.Recipients[i]
 		if to.Refusal == nil {
@@ -103,6 +103,7 @@ type router struct {
 	setup   *engine.Setup
 	account *config.Account
 	message *bus.Message
+	link    string // stands in for the routes, unless it is empty
 
 	planned   []planned
 	warnings  []engine.Warning
@@ -116,7 +117,9 @@ type planned struct {
 
 func (r *router) route(i int) *engine.Refusal {
 	m, to := r.message, &r.message.Recipients[i]
-	if m.Response == nil || !m.Response.Known {
+	if r.link != "" {
+		to.Link = r.link
+	} else if m.Response == nil || !m.Response.Known {
 		route := r.setup.Route(to.To)
 		if route == nil {
 			return engine.Refuse(engine.BadAddress, "No route matches the recipient")

@@ -35,6 +35,8 @@ type Submission struct {
 	Window   time.Duration
 
 	Unreachable Unreachable
+	// Link, if set, takes the place of the routes, as for a test page.
+	Link string
 }
 
 // Unreachable says what becomes of a message when some of its recipients are

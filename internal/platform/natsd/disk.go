@@ -38,7 +38,7 @@ func (d *disk) room() error {
 		return m.full
 	}
 	m := &measurement{at: time.Now()}
-	if free, total, err := diskSpace(d.dir); err == nil && free < min(total/10, maxReserve) {
+	if free, total, err := DiskSpace(d.dir); err == nil && free < min(total/10, maxReserve) {
 		m.full = fmt.Errorf("the disk of %s is nearly full, with %d KiB free", d.dir, free>>10)
 	}
 	d.last.Store(m)

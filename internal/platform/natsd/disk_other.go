@@ -4,4 +4,5 @@ package natsd
 
 import "errors"
 
-func diskSpace(string) (free, total int64, err error) { return 0, 0, errors.ErrUnsupported }
+// DiskSpace cannot be measured on this system.
+func DiskSpace(string) (free, total int64, err error) { return 0, 0, errors.ErrUnsupported }

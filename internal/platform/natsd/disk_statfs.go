@@ -4,9 +4,9 @@ package natsd
 
 import "syscall"
 
-// diskSpace returns the bytes that an unprivileged process may still write to
+// DiskSpace returns the bytes that an unprivileged process may still write to
 // the file system of dir, and its size.
-func diskSpace(dir string) (free, total int64, err error) {
+func DiskSpace(dir string) (free, total int64, err error) {
 	var fs syscall.Statfs_t
 	if err := syscall.Statfs(dir, &fs); err != nil {
 		return 0, 0, err

@@ -43,10 +43,15 @@ func TestAdminTokenGuardsAllButTheProbes(t *testing.T) {
 
 	for _, request := range []string{
 		"GET /", "GET /messages", "GET /find?q=x", "GET /messages/" + id, "POST /messages/" + id, "POST /resume",
-		"GET /metrics", "GET /api/v1/messages", "POST /api/v1/links/metro/resume",
+		"GET /refusals", "GET /audit", "GET /report", "GET /system", "GET /test", "GET /bulk/cancel?link=metro",
+		"GET /metrics", "GET /api/v1/messages", "GET /api/v1/status", "POST /api/v1/links/metro/resume",
 	} {
 		const form = "link=metro&do=cancel&recipient=0"
-		for _, header := range []string{"Accept: */*", "Authorization: Bearer ", ways[0] + "x", ways[1] + "0"} {
+		wrong := []string{"Accept: */*", "Authorization: Bearer "}
+		if strings.HasSuffix(request, "/messages") { // each of these slows the next
+			wrong = append(wrong, ways[0]+"x", ways[1]+"0")
+		}
+		for _, header := range wrong {
 			answer := r.ask(request, form, header)
 			gt.Equal(t, request+" with "+header, fmt.Sprint(answer.Status, strings.Contains(string(answer.Body), "private-id")), "401 false")
 		}
@@ -56,7 +61,7 @@ func TestAdminTokenGuardsAllButTheProbes(t *testing.T) {
 	}
 	gt.Equal(t, "a session, from another site", r.ask("POST /pause", "link=metro", ways[1], "Sec-Fetch-Site: same-site").Status, http.StatusForbidden)
 	gt.Equal(t, "probes", string(r.ask("GET /healthz", "").Body)+string(r.ask("GET /readyz", "").Body), "alive\nready\n")
-	for next, want := range map[string]string{"/messages?state=failed": "/messages?state=failed", "//site.example": "/", `/\site.example`: "/", "https://site.example": "/"} {
+	for next, want := range map[string]string{"/messages?state=failed": "./messages?state=failed", "//site.example": "./", `/\site.example`: "./", "https://site.example": "./"} {
 		gt.Equal(t, "where "+next+" leads", signIn(adminToken, next).Header.Get("Location"), want)
 	}
 

@@ -156,7 +156,7 @@ func TestAdminConsoleLeadsToEveryRecipientAndActsOnlyOnThoseNamed(t *testing.T) 
 		to = append(to, fmt.Sprint(5550100+i))
 	}
 	page := "/messages/" + r.send("p1", to...)
-	gt.Contains(t, "the first page", string(r.ask("GET "+page, "").Body), page+"?from=25")
+	gt.Contains(t, "the first page", string(r.ask("GET "+page, "").Body), page[1:]+"?from=25")
 
 	for _, form := range []string{"do=cancel", "do=cancel&recipient=", "do=delete&recipient=0", "do=cancel&recipient=27"} {
 		gt.Equal(t, form, r.ask("POST "+page, form).Status, http.StatusBadRequest)
@@ -165,7 +165,7 @@ func TestAdminConsoleLeadsToEveryRecipientAndActsOnlyOnThoseNamed(t *testing.T) 
 	r.finds(api.Query{State: "cancelled"}, "p1 5550126 cancelled")
 
 	ticket := r.Store().Issue(bus.Ticket{Message: r.PushID("ward", "p1"), Recipient: 26})
-	for typed, want := range map[string]string{ticket: page + "?from=25#r26", "p1": "/messages?id=p1", "555-0126": "/messages?recipient=555-0126"} {
+	for typed, want := range map[string]string{ticket: "." + page + "?from=25#r26", "p1": "./messages?id=p1", "555-0126": "./messages?recipient=555-0126"} {
 		gt.Equal(t, "where "+typed+" leads", r.ask("GET /find?q="+typed, "").Header.Get("Location"), want)
 	}
 }

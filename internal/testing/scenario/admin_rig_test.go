@@ -70,7 +70,7 @@ func (r adminRig) finds(q api.Query, want ...string) *api.Page {
 		got  []string
 	)
 	defer func() { gt.Equal(r.t, "the search for "+q.Encode(), got, want) }() // also when the wait is given up
-	gt.Eventually(r.t, "the index", func() bool {
+	gt.Eventually(r.t, "the history", func() bool {
 		var err error
 		page, err = r.api().Search(r.t.Context(), q)
 		noFault(r.t, err)

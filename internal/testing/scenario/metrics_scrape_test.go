@@ -74,6 +74,8 @@ func TestMetricsCountByLinkAndAccountAndAreAllThatAlertsAndDocsName(t *testing.T
 	}
 
 	name := regexp.MustCompile(`pagebridge_[a-z_]+`)
+	r.reload(papSettings{top: "heartbeat: {recipient: 9550199, interval: 1d}"}) // which has metrics of its own
+	scrape += string(r.ask("GET /metrics", "").Body)
 	for _, path := range []string{"../../../deploy/alerts.yml", "../../../docs/admin.md"} {
 		text, err := os.ReadFile(path)
 		noFault(t, err)

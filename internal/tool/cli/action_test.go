@@ -12,8 +12,8 @@ import (
 	"github.com/pagebridge/pagebridge/internal/admin/api"
 )
 
-// A real index is incomplete only for moments, so this gateway is scripted.
-func TestOnlyTheGatewaysOwnIDIsActedOnWhileTheIndexIsIncomplete(t *testing.T) {
+// A real history is incomplete only for moments, so this gateway is scripted.
+func TestOnlyTheGatewaysOwnIDIsActedOnWhileTheHistoryIsIncomplete(t *testing.T) {
 	const id = "0123456789abcdef"
 	var cancels atomic.Int32
 	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
@@ -22,7 +22,7 @@ func TestOnlyTheGatewaysOwnIDIsActedOnWhileTheIndexIsIncomplete(t *testing.T) {
 			_ = json.NewEncoder(w).Encode(api.Results{Results: []api.Result{{Done: true}}})
 			return
 		}
-		_ = json.NewEncoder(w).Encode(api.Page{Incomplete: true, Deliveries: []api.Delivery{{Message: id, Reference: "m1"}}})
+		_ = json.NewEncoder(w).Encode(api.Page{Coverage: api.Coverage{Incomplete: true}, Deliveries: []api.Delivery{{Message: id, Reference: "m1"}}})
 	}))
 	defer server.Close()
 	cancel := func(id string) error {

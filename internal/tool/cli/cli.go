@@ -20,8 +20,8 @@ import (
 // Commands returns the operators' commands.
 func Commands() []*cobra.Command {
 	return []*cobra.Command{
-		messagesCommand(), showCommand(), cancelCommand(), retryCommand(),
-		linksCommand(), pauseCommand(), resumeCommand(), healthCommand(),
+		messagesCommand(), showCommand(), refusalsCommand(), reportCommand(), cancelCommand(), retryCommand(),
+		linksCommand(), pauseCommand(), resumeCommand(), testCommand(), auditCommand(), statusCommand(), healthCommand(),
 	}
 }
 
@@ -33,6 +33,10 @@ func oneArgument(what string) cobra.PositionalArgs {
 		}
 		return nil
 	}
+}
+
+func reasonFlag(cmd *cobra.Command, reason *string) {
+	cmd.Flags().StringVar(reason, "reason", "", "a `TEXT` for the audit that says why")
 }
 
 // The exit codes besides 0, and the 1 of any other error.

@@ -42,12 +42,15 @@ type connection struct {
 func operate(cmd *cobra.Command, run func(ctx context.Context, client *api.Client, args []string) error) *connection {
 	c, flags := &connection{}, cmd.Flags()
 	flags.StringVar(&c.url, "admin", "", "the `URL` of the gateway's admin_listen (default $"+urlVariable+", or "+defaultURL+")")
-	flags.StringVar(&c.tokenFile, "token-file", "", "a `FILE` that holds the admin_token (default $"+tokenVariable+")")
+	flags.StringVar(&c.tokenFile, "token-file", "", "a `FILE` that holds your token, or the admin_token (default $"+tokenVariable+")")
 	flags.StringVar(&c.ca, "ca", "", "a PEM `FILE` with the authority of the gateway's certificate")
 	flags.StringVar(&c.cert, "cert", "", "a PEM `FILE` with a client certificate")
 	flags.StringVar(&c.key, "key", "", "a PEM `FILE` with its key")
 	cmd.MarkFlagsRequiredTogether("cert", "key")
 	cmd.ValidArgsFunction = cobra.NoFileCompletions
+	if flags.Lookup("link") != nil {
+		_ = cmd.RegisterFlagCompletionFunc("link", c.completeLinks)
+	}
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		client, err := c.client()
 		if err != nil {

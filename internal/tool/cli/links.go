@@ -40,7 +40,7 @@ func pauseCommand() *cobra.Command {
 		Long: `Stop the sending on a link until it is resumed, even over a restart. Its pages
 are still accepted, and may expire while they wait.`,
 		Example: "  bridge pause metro",
-	}, (*api.Client).Pause)
+	}, api.Pause)
 }
 
 func resumeCommand() *cobra.Command {
@@ -49,17 +49,19 @@ func resumeCommand() *cobra.Command {
 		Short:   "Let the sending on a link go on",
 		Long:    "Let the sending on a link go on. A link that is backing off is tried at once.",
 		Example: "  bridge resume metro",
-	}, (*api.Client).Resume)
+	}, api.Resume)
 }
 
-func switchLink(cmd *cobra.Command, do func(*api.Client, context.Context, string) (*api.Link, error)) *cobra.Command {
+func switchLink(cmd *cobra.Command, verb api.Verb) *cobra.Command {
+	var why api.Reason
+	reasonFlag(cmd, &why.Reason)
 	cmd.Args = oneArgument("the name of a link")
 	output := printer(cmd, func(t *table, link *api.Link) { listLinks(t, *link) })
 	c := operate(cmd, func(ctx context.Context, client *api.Client, args []string) error {
 		if strings.Trim(args[0], ". ") == "" { // no URL can hold such a name
 			return fmt.Errorf("there is no link %q", args[0])
 		}
-		link, err := change(ctx, func(ctx context.Context) (*api.Link, error) { return do(client, ctx, args[0]) })
+		link, err := change(ctx, func(ctx context.Context) (*api.Link, error) { return client.Switch(ctx, verb, args[0], why) })
 		if err != nil {
 			return err
 		}
@@ -83,7 +85,13 @@ func listLinks(t *table, links ...api.Link) {
 		}
 		var notes []string
 		if !l.DownSince.IsZero() {
-			notes = append(notes, "failing since "+stamp(l.DownSince)+": "+l.Cause)
+			notes = append(notes, "failing since "+stamp(l.DownSince)+": "+l.Trouble())
+		}
+		if l.PausedBy != "" {
+			notes = append(notes, l.Pause()+" at "+stamp(l.PausedAt))
+		}
+		if l.Warning != "" {
+			notes = append(notes, localized(l.Warning))
 		}
 		if l.Diverted {
 			notes = append(notes, "pages take the fallback link")

@@ -12,15 +12,18 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/pagebridge/pagebridge/internal/admin/api"
 	"github.com/pagebridge/pagebridge/internal/tool/terminal"
 )
 
 // printer returns what prints a command's result: with text, or under --json as
 // the API has it.
 func printer[T any](cmd *cobra.Command, text func(*table, T)) func(T) error {
-	asJSON := cmd.Flags().Bool("json", false, "print the API's JSON")
+	if cmd.Flags().Lookup("json") == nil {
+		cmd.Flags().Bool("json", false, "print the API's JSON")
+	}
 	return func(result T) error {
-		if *asJSON {
+		if asJSON, _ := cmd.Flags().GetBool("json"); asJSON {
 			return printJSON(cmd.OutOrStdout(), result)
 		}
 		var out strings.Builder
@@ -76,10 +79,16 @@ func (t *table) field(name, value string) {
 	}
 }
 
-// stamp gives a time in UTC, or "" for the zero time.
+// stamp gives a time in this machine's zone, or "" for the zero time.
 func stamp(t time.Time) string {
 	if t.IsZero() {
 		return ""
 	}
-	return t.UTC().Format(time.RFC3339)
+	return t.Local().Format(time.RFC3339)
 }
+
+// zoned adds the name of this machine's zone to the heading of a column of times.
+// It stays one word, for scripts that split at spaces.
+func zoned(heading string) string { return heading + time.Now().Format("(MST)") }
+
+func localized(sentence string) string { return api.Localize(sentence, time.Local) }

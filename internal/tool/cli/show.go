@@ -25,9 +25,13 @@ the gateway has show_text.
 		Example: "  bridge show alarm-4711\n  bridge show alarm-4711 --account dispatch --recipient 5550100 --json",
 		Args:    oneArgument("the id of a message"),
 	}
-	find, output := finder(cmd), printer(cmd, describeMessage)
+	query, output := filters(cmd, api.Parameters{"account", "recipient"}), printer(cmd, describeMessage)
 	operate(cmd, func(ctx context.Context, client *api.Client, args []string) error {
-		t, err := find(ctx, client, args[0])
+		q, err := query()
+		if err = cmp.Or(err, checkFilled(cmd, "recipient")); err != nil {
+			return err
+		}
+		t, err := find(ctx, client, q, args[0])
 		if err != nil {
 			return err
 		}
@@ -36,7 +40,7 @@ the gateway has show_text.
 			return err
 		}
 		if t.unsure {
-			cmd.PrintErrln(stillIndexing, "Another may have the same id.")
+			sayLacks(cmd, t.lacks+" Another may have the same id.")
 		}
 		return output(m)
 	})
@@ -71,6 +75,12 @@ func describeMessage(t *table, m *api.Message) {
 	for _, d := range m.Deviations {
 		t.field("Forgiven", strings.TrimSuffix(d.Kind+": "+d.Detail, ": "))
 	}
+	for _, c := range m.Changes {
+		t.field("Changed", c.String()+", for "+c.Link)
+	}
+	if m.Archived {
+		t.field("Kept in", "the history only; it is past its retention")
+	}
 	t.field("Text", describeContent(m.Content))
 	for _, timeline := range m.Timelines {
 		t.row()
@@ -98,23 +108,41 @@ func describeContent(c *api.Content) string {
 func describeTimeline(t *table, timeline api.Timeline) {
 	d := &timeline.Delivery
 	t.field("To", d.To)
-	t.field("State", d.Standing()+": "+d.Summary)
+	t.field("Group", d.Group)
+	t.field("State", strings.Join(append([]string{d.Standing()}, d.Marks()...), ", ")+": "+d.Summary)
+	t.field("Waiting", localized(d.Waiting))
 	t.field("Deadline", stamp(timeline.Deadline))
 	t.field("Tracking", strings.Join(timeline.Tracking, ", "))
 	t.field("Sent again as", string(timeline.RetriedAs))
 	t.row()
-	t.row("  TIME", "PAP", "WCTP", "WHAT HAPPENED")
+	t.row(zoned("  TIME"), "PAP", "WCTP", "WHAT HAPPENED")
 	for _, e := range timeline.Entries {
-		what := e.Summary
-		if e.Ticket != "" {
-			what += ", as " + e.Ticket
-		}
-		if e.Said != "" {
-			what += fmt.Sprintf("; it said %q", e.Said)
-		}
-		if e.Reply != nil {
-			what += ": " + describeContent(e.Reply)
-		}
-		t.row("  "+e.Time.UTC().Format("2006-01-02T15:04:05.000Z"), e.PAP.String(), e.WCTP.String(), what)
+		t.row("  "+e.Time.Local().Format("2006-01-02T15:04:05.000Z07:00"), e.PAP.String(), e.WCTP.String(), describeEntry(e))
 	}
+}
+
+func describeEntry(e api.Entry) string {
+	what := localized(e.Summary)
+	if code := cmp.Or(e.PAP, e.WCTP); e.Type == api.EntryReport && e.Verdict != bus.VerdictTaken && code != nil && code.Meaning != "" {
+		what += ": " + code.Meaning
+	}
+	if e.Ticket != "" {
+		what += ", as " + e.Ticket
+	}
+	if e.Times > 0 {
+		what += ", last at " + stamp(e.Last)
+	}
+	if e.Said != "" {
+		what += fmt.Sprintf("; it said %q", e.Said)
+	}
+	if e.Reply != nil {
+		what += ": " + describeContent(e.Reply)
+	}
+	for _, c := range e.Changes {
+		what += "; " + c.String()
+	}
+	if e.Advice != "" {
+		what += ". " + e.Advice
+	}
+	return what
 }

@@ -7,8 +7,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/spf13/cobra"
-
 	"github.com/pagebridge/pagebridge/bus"
 	"github.com/pagebridge/pagebridge/internal/admin/api"
 	"github.com/pagebridge/pagebridge/internal/tool/terminal"
@@ -33,28 +31,21 @@ func blank(id string) bool { return strings.TrimSpace(id) == "" }
 type target struct {
 	id        string
 	selection api.Selection
-	// unsure is set if another message with the same id may not be indexed yet.
+	// unsure is set if the history may lack another message with the same id.
 	unsure bool
+	lacks  string
 }
 
-// finder returns what turns a command's argument into a target.
-func finder(cmd *cobra.Command) func(context.Context, *api.Client, string) (target, error) {
-	q := api.Query{Limit: maxMatches}
-	cmd.Flags().StringVar(&q.Account, "account", "", "look only among the messages of the account with this `NAME`")
-	cmd.Flags().StringVar(&q.Recipient, "recipient", "", "only for the recipient with this `ADDRESS`")
-	return func(ctx context.Context, client *api.Client, id string) (target, error) {
-		if q.ID = strings.TrimSpace(id); q.ID == "" {
-			return target{}, errBlankID
-		}
-		if cmd.Flags().Changed("recipient") && blank(q.Recipient) { // an unset variable must not mean everyone
-			return target{}, exitError{errors.New("--recipient is empty"), exitUsage}
-		}
-		page, err := search(ctx, client, q)
-		if err != nil {
-			return target{}, err
-		}
-		return choose(q, page)
+// find turns a command's argument into a target, among the matches of a query.
+func find(ctx context.Context, client *api.Client, q api.Query, id string) (target, error) {
+	if q.ID, q.Limit = strings.TrimSpace(id), maxMatches; q.ID == "" {
+		return target{}, errBlankID
 	}
+	page, err := messageList.search(ctx, client, q)
+	if err != nil {
+		return target{}, err
+	}
+	return choose(q, page)
 }
 
 func choose(q api.Query, page *api.Page) (target, error) {
@@ -67,13 +58,13 @@ func choose(q api.Query, page *api.Page) (target, error) {
 	messages := slices.CompactFunc(slices.Clone(matches), func(a, b api.Delivery) bool { return a.Message == b.Message })
 	switch {
 	case len(messages) == 0:
-		return target{}, notFound(q, page.Incomplete)
+		return target{}, notFound(q, page.Lacks)
 	case len(messages) > 1:
 		return target{}, ambiguous(q.ID, messages)
 	}
 
-	t := target{id: string(matches[0].Message), unsure: page.Incomplete && !exact}
-	if whole := exact || matches[0].Reference == q.ID; !whole || q.Recipient != "" {
+	t := target{id: string(matches[0].Message), unsure: page.Incomplete && !exact, lacks: page.Lacks}
+	if whole := exact || matches[0].Reference == q.ID; !whole || q.Recipient+q.Link+q.State != "" {
 		for _, d := range matches { // a link's id stands for one recipient
 			t.selection.Recipients = append(t.selection.Recipients, d.Recipient)
 		}
@@ -81,7 +72,7 @@ func choose(q api.Query, page *api.Page) (target, error) {
 	return t, nil
 }
 
-func notFound(q api.Query, incomplete bool) error {
+func notFound(q api.Query, lacks string) error {
 	text := fmt.Sprintf("no stored message has the id %q", q.ID)
 	if q.Account != "" {
 		text += fmt.Sprintf(" in the account %q", q.Account)
@@ -89,10 +80,10 @@ func notFound(q api.Query, incomplete bool) error {
 	if q.Recipient != "" {
 		text += fmt.Sprintf(" and the recipient %q", q.Recipient)
 	}
-	if incomplete {
-		text += "\n" + stillIndexing
+	if q.Link+q.State+q.Since+q.Until != "" {
+		text += " among those that the filters match"
 	}
-	return errors.New(text)
+	return errors.New(strings.TrimSpace(text + "\n" + localized(lacks)))
 }
 
 func ambiguous(id string, messages []api.Delivery) error {

@@ -1,4 +1,4 @@
-package service
+package view
 
 import (
 	"cmp"
@@ -38,17 +38,20 @@ func acceptance(m *bus.Message, i int) api.Entry {
 		summary += " for link " + link
 	}
 	if after := m.Options.NotBefore; after.After(m.Accepted) {
-		summary += ", and held until " + after.UTC().Format(time.DateTime) + " UTC"
+		summary += ", and held until " + api.Moment(after)
 	}
 	return api.Entry{Time: m.Accepted, Type: api.EntryAccepted, Summary: summary}
 }
 
-// entries tells of an event: what happened, and the outcome that followed.
-func (v view) entries(e *bus.Event) (entries []api.Entry) {
+// Entries tells of an event: what happened, and the outcome that followed.
+func (v View) Entries(e *bus.Event) (entries []api.Entry) {
 	if entry := v.cause(e); entry.Type != "" {
 		entry.Time = e.Time
 		if e.Status != nil {
 			addStatus(&entry, v.status(*e.Status))
+		}
+		if e.Status != nil && e.Verdict == bus.VerdictTrouble {
+			entry.Advice = Advice(*e.Status)
 		}
 		entries = append(entries, entry)
 	}
@@ -62,22 +65,22 @@ func (v view) entries(e *bus.Event) (entries []api.Entry) {
 }
 
 // cause returns the zero entry for an event that is nothing but its outcome.
-func (v view) cause(e *bus.Event) api.Entry {
+func (v View) cause(e *bus.Event) api.Entry {
 	d := e.Delivery
 	switch e.Type {
 	case bus.EventAttempt:
 		entry := api.Entry{
-			Type: api.EntryAttempt, Summary: fmt.Sprintf("Attempt %d on %s%s", d.Attempts, d.Link, part(e)),
-			Ticket: v.issue(bus.Ticket{Message: d.Message, Recipient: d.Recipient, Part: e.Part, Round: d.Round}),
+			Type: api.EntryAttempt, Link: d.Link, Summary: fmt.Sprintf("Attempt %d on %s%s", d.Attempts, d.Link, part(e)),
+			Ticket: v.Issue(bus.Ticket{Message: d.Message, Recipient: d.Recipient, Part: e.Part, Round: d.Round}),
 		}
 		if d.PossibleRepeat {
 			entry.Summary += ", a possible repeat"
 		}
 		return entry
 	case bus.EventReport:
-		entry := api.Entry{Type: api.EntryReport, Summary: verdicts[e.Verdict] + part(e)}
+		entry := api.Entry{Type: api.EntryReport, Verdict: e.Verdict, Summary: verdicts[e.Verdict] + part(e)}
 		if e.Reply != nil {
-			entry.Reply = v.content(&e.Reply.Content)
+			entry.Reply, entry.Changes = v.content(&e.Reply.Content), e.Reply.Changes
 		}
 		return entry
 	case bus.EventCancel:
@@ -88,7 +91,7 @@ func (v view) cause(e *bus.Event) api.Entry {
 		return entry
 	case bus.EventNotice:
 		n := e.Notice
-		way := strings.TrimSpace(string(n.Channel) + " " + host(n.Endpoint))
+		way := strings.TrimSpace(string(n.Channel) + " " + Host(n.Endpoint))
 		return api.Entry{Type: api.EntryNotification, Summary: fmt.Sprintf("Notification (%s) to the %s: %s", n.News, way, noticeResults[e.Result])}
 	case bus.EventDisclosed:
 		return api.Entry{Type: api.EntryNotification, Summary: "The sender is being shown the failure"}
