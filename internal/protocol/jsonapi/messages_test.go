@@ -87,7 +87,8 @@ func TestReferenceMakesARequestSafeToRepeat(t *testing.T) {
 		t.Error("two accounts share a reference")
 	}
 	gt.Contains(t, "the webhook", string(r.hook.Posts.Next(t).Body), `"reference":"r1"`)
-	if plain := `{"to": ["5550100"], "text": "No reference"}`; r.send(plain).ID == r.send(plain).ID {
+	const plain = `{"to": ["5550100"], "text": "No reference"}`
+	if one, other := r.send(plain), r.send(plain); one.ID == other.ID {
 		t.Error("two requests without a reference made one page")
 	}
 }
@@ -144,6 +145,7 @@ func TestProblemNamesItsCause(t *testing.T) {
 		{400, with(`"not_before": "2027-03-09T14:05:00"`), `"not_before" must be an RFC 3339 time with a zone`},
 		{400, with(`"not_after": "9999-12-31T23:59:59-01:00"`), `"not_after" must be`},
 		{400, with(`"not_after": "2001-01-01 00:00:00z"`), "has already passed"},
+		{400, with(`"not_after": "2001-01-01T01:00:00.5+0100"`), "The deadline 2001-01-01T00:00:00Z has already passed"},
 		{400, with(`"not_before": "2999-01-01T00:00:00Z"`), "too far ahead"},
 		{413, with(`"reference": "` + strings.Repeat("x", 5000) + `"`), "too large"},
 		{422, `{"to": ["999"], "text": "Bed 4"}`, "No route"},

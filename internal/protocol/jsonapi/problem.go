@@ -13,7 +13,7 @@ import (
 
 // problem is an error in the form of RFC 9457. Its type is always about:blank,
 // so its title is that of its status (4.2.1).
-type problem struct { //nolint:errname // The name is the RFC's.
+type problem struct {
 	Type   string `json:"type"`
 	Title  string `json:"title"`
 	Status int    `json:"status"`

@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/pagebridge/pagebridge/bus"
@@ -39,23 +40,21 @@ func (q *request) submission() intake.Submission {
 
 // describe returns what is to be said in accepting a push.
 func describe(m *bus.Message, acceptance intake.Acceptance) string {
-	desc := "Accepted"
+	notes := []string{"Accepted"}
 	if refused := len(acceptance.Refused); refused > 0 {
-		desc += fmt.Sprintf("; %d of the %d recipients are undeliverable", refused, len(engine.Addressees(m)))
+		notes = append(notes, fmt.Sprintf("%d of the %d recipients are undeliverable", refused, len(engine.Addressees(m))))
 	}
-	for _, note := range acceptance.Notes {
-		desc += "; " + note
-	}
+	notes = append(notes, acceptance.Notes...)
 	if slices.Contains(acceptance.Warnings, engine.Truncated) {
-		desc += "; the text will be cut short"
+		notes = append(notes, "the text will be cut short")
 	}
 	if changes := engine.DescribeChanges(m.Changes); changes != "" {
-		desc += "; " + changes
+		notes = append(notes, changes)
 	}
 	if m.Content.Text == "" && m.Content.Body != nil && len(bytes.TrimSpace(m.Content.Body.Data)) == 0 {
-		desc += "; the content is empty, so the device will only alert"
+		notes = append(notes, "the content is empty, so the device will only alert")
 	}
-	return desc
+	return strings.Join(notes, "; ")
 }
 
 // push accepts a push-message (9.2).

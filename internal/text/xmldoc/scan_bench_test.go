@@ -1,8 +1,8 @@
 package xmldoc
 
 import (
-	"bytes"
 	"os"
+	"strings"
 	"testing"
 )
 
@@ -13,7 +13,9 @@ func BenchmarkScanner(b *testing.B) {
 	if err != nil {
 		b.Fatal(err)
 	}
-	src := string(data[bytes.Index(data, []byte("<wctp-Operation")):])
+	const root = "<wctp-Operation"
+	_, rest, _ := strings.Cut(string(data), root)
+	src := root + rest
 	run := func(name string, build func() error) {
 		b.Run(name, func(b *testing.B) {
 			b.ReportAllocs()
