@@ -2,7 +2,7 @@ version: "2"
 
 run:
   # The suites that need more than Go, or much time, sit behind these tags.
-  build-tags: [browser, cluster, interop, slow]
+  build-tags: [browser, cluster, interop, powerloss, slow]
 
 linters:
   default: standard

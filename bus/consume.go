@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/pagebridge/pagebridge/internal/platform/seqset"
 	"github.com/pagebridge/pagebridge/internal/platform/stream"
 )
 
@@ -32,10 +33,34 @@ func (f *Follower) consume(ctx context.Context, reconnects uint64) error {
 		if err != nil {
 			return fmt.Errorf("follow the log: %w", errors.Join(context.Cause(ctx), err))
 		}
+		if err := f.bridge(ctx, record.Seq-1); err != nil {
+			return fmt.Errorf("follow the log: %w", err)
+		}
 		f.take(record)
 		if f.store.sole && f.store.recent.holdsFrom(f.Position()+1) {
 			break
 		}
+	}
+	return nil
+}
+
+// bridge deals with the records up to seq that the reader has skipped, as it does
+// both those that retention has taken and those that it cannot read.
+func (f *Follower) bridge(ctx context.Context, seq uint64) error {
+	skipped, err := f.store.unexplained(ctx, seqset.Range(f.Position()+1, seq))
+	if err != nil {
+		return err
+	}
+	for seq := range skipped.All() {
+		record, err := f.store.events.Get(ctx, seq)
+		if errors.Is(err, ErrNotFound) {
+			f.trouble(f.store.gap("%s of the log", recordsOf(skipped.Minus(seqset.Range(1, seq-1)))))
+			return nil
+		}
+		if err != nil {
+			return err
+		}
+		f.take(record)
 	}
 	return nil
 }

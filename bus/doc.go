@@ -16,5 +16,6 @@
 // Reads come from the stream's leader, which in a cluster may have been replaced
 // without knowing it. So an old state is caught by the compare-and-set, and a
 // message is not called unknown on one read's word: see [ErrStale].
+// A record that cannot be read is an error, and never [ErrNotFound].
 // A final [State] never changes: later news only joins the history.
 package bus

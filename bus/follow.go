@@ -5,6 +5,8 @@ import (
 	"errors"
 	"sync/atomic"
 	"time"
+
+	"github.com/pagebridge/pagebridge/internal/platform/seqset"
 )
 
 const (
@@ -61,6 +63,7 @@ func (f *Follower) Run(ctx context.Context) {
 			continue
 		}
 		f.store.recent.clear()
+		f.store.removed.Store(nil)
 		if reconnects = f.reconnects(); f.rewound(ctx) {
 			err, f.stamp = ErrRewound, time.Time{}
 			f.position.Store(0)
@@ -107,7 +110,8 @@ func (f *Follower) rewound(ctx context.Context) bool {
 	return false
 }
 
-// Sync returns once every event stored before the call has been handled.
+// Sync returns once every event stored before the call has been handled, or is
+// known to be a gap.
 func (f *Follower) Sync(ctx context.Context) error {
 	state, err := f.store.events.State(ctx, "")
 	if err != nil {
@@ -128,7 +132,7 @@ func (f *Follower) Sync(ctx context.Context) error {
 		// No progress: retention may have removed the rest.
 		next, err := f.store.after(ctx, checked)
 		if errors.Is(err, ErrNotFound) || err == nil && next.Seq > state.LastSeq {
-			return nil
+			return f.store.checkRemoved(ctx, seqset.Range(checked+1, state.LastSeq))
 		}
 		if err != nil {
 			return err

@@ -4,9 +4,11 @@ import (
 	"context"
 	"crypto/cipher"
 	"fmt"
+	"sync/atomic"
 
 	"github.com/nats-io/nats.go"
 
+	"github.com/pagebridge/pagebridge/internal/platform/seqset"
 	"github.com/pagebridge/pagebridge/internal/platform/stream"
 )
 
@@ -19,6 +21,8 @@ type StoreOptions struct {
 	MaxBytes int64
 	// Room, if set, can refuse new messages for a reason of its own.
 	Room func() error
+	// Budget, if set, makes the limits count what is still to be written too.
+	Budget Budget
 	// GroupCommit gathers concurrent writes into atomic batches. It pays on a
 	// single server that forces every write to disk.
 	GroupCommit bool
@@ -27,6 +31,9 @@ type StoreOptions struct {
 	Sole bool
 	// Written, if set, is told of each event that this process has stored.
 	Written func(*Message, *Event)
+	// Gap, if set, is told whenever a record that the store should have cannot
+	// be read. The same gap is described in the same words.
+	Gap func(error)
 }
 
 // Store keeps messages and their deliveries on JetStream. Any number of
@@ -41,8 +48,11 @@ type Store struct {
 	turns  turns
 	sole   bool
 	wrote  func(*Message, *Event)
+	onGap  func(error)
 	key    []byte
 	aead   cipher.AEAD
+
+	removed atomic.Pointer[seqset.Removals] // as last read
 }
 
 // Open creates the store's streams if they are missing, and opens them.
@@ -57,7 +67,10 @@ func Open(ctx context.Context, nc *nats.Conn, opts StoreOptions) (*Store, error)
 // OpenOn is like [Open], on something that stands in for NATS. It is there for
 // the gateway's own simulation; other programs have no use for it.
 func OpenOn(ctx context.Context, server stream.Server, opts StoreOptions) (*Store, error) {
-	s := &Store{server: server, space: space{limit: opts.MaxBytes, room: opts.Room}, wrote: opts.Written, sole: opts.Sole}
+	s := &Store{
+		server: server, space: space{limit: opts.MaxBytes, room: opts.Room, budget: opts.Budget},
+		wrote: opts.Written, onGap: opts.Gap, sole: opts.Sole,
+	}
 	var err error
 	s.meta, err = server.Open(ctx, stream.Config{
 		Name: metaStream, Subjects: metaPrefix + ">", Replicas: opts.Replicas, LastOnly: true, Format: Format, CheckFormat: checkFormat,
@@ -71,7 +84,10 @@ func OpenOn(ctx context.Context, server stream.Server, opts StoreOptions) (*Stor
 	if err != nil {
 		return nil, fmt.Errorf("stream %s: %w", Stream, err)
 	}
-	if err := s.loadKey(ctx); err != nil {
+	if err := s.loadKey(ctx, opts.Replicas); err != nil {
+		return nil, err
+	}
+	if err := s.beginRemovals(ctx); err != nil {
 		return nil, err
 	}
 	return s, nil

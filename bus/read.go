@@ -26,10 +26,10 @@ func (s *Store) Message(ctx context.Context, id ID) (*Message, error) {
 	if m := s.known(id); m != nil {
 		return m, nil
 	}
-	raw, err := s.events.Next(ctx, 0, firstRecipient(id))
-	if errors.Is(err, ErrNotFound) {
-		err = s.missing(ctx, id)
-	}
+	filter := firstRecipient(id)
+	raw, err := s.findOn(filter,
+		func() (stream.Record, error) { return s.events.Next(ctx, 0, filter) },
+		func() (stream.State, error) { return s.current(ctx, filter) })
 	if err != nil {
 		return nil, err
 	}
@@ -38,7 +38,13 @@ func (s *Store) Message(ctx context.Context, id ID) (*Message, error) {
 		return nil, err
 	}
 	if e.Message == nil {
-		return nil, ErrNotFound // retention is taking the rest
+		// Either retention is taking the rest, or NATS has skipped what it cannot read.
+		if e, err = s.Event(ctx, e.Delivery.MessageSeq); err != nil {
+			return nil, err
+		}
+	}
+	if e.Message == nil {
+		return nil, ErrNotFound
 	}
 	return e.Message, nil
 }
@@ -126,7 +132,7 @@ func (s *Store) Event(ctx context.Context, seq uint64) (*Event, error) {
 	if e := s.recent.get(seq); e != nil {
 		return e, nil
 	}
-	raw, err := s.events.Get(ctx, seq)
+	raw, err := s.findAt(ctx, seq)
 	if err != nil {
 		return nil, err
 	}
@@ -162,7 +168,9 @@ func (s *Store) At(ctx context.Context, seq uint64, recipient int) (*Message, De
 
 // last returns the newest event on a subject.
 func (s *Store) last(ctx context.Context, subject string) (*Event, error) {
-	raw, err := s.events.Last(ctx, subject)
+	raw, err := s.findOn(subject,
+		func() (stream.Record, error) { return s.events.Last(ctx, subject) },
+		func() (stream.State, error) { return s.current(ctx, subject) })
 	if err != nil {
 		return nil, err
 	}

@@ -18,17 +18,20 @@ const (
 // log. T must survive encoding as JSON.
 type Register[T any] struct {
 	store   *Store
+	stream  stream.Stream
 	subject string
 }
 
 // NewRegister returns the register of the given name.
 func NewRegister[T any](s *Store, name string) Register[T] {
-	return Register[T]{store: s, subject: metaPrefix + token(name)}
+	return Register[T]{store: s, stream: s.meta, subject: metaPrefix + token(name)}
 }
 
 // Get returns the value and its revision, which is 0 if it was never set.
 func (r Register[T]) Get(ctx context.Context) (value T, revision uint64, err error) {
-	raw, err := r.store.meta.Last(ctx, r.subject)
+	raw, err := r.store.findOn(r.subject,
+		func() (stream.Record, error) { return r.stream.Last(ctx, r.subject) },
+		func() (stream.State, error) { return r.stream.State(ctx, r.subject) })
 	if errors.Is(err, ErrNotFound) {
 		return value, 0, nil
 	}
@@ -48,5 +51,5 @@ func (r Register[T]) Put(ctx context.Context, value T, revision uint64) (uint64,
 	if err != nil {
 		return 0, fmt.Errorf("encode %s: %w", r.subject, err)
 	}
-	return r.store.meta.Append(ctx, stream.Write{Subject: r.subject, Data: data, After: revision})
+	return r.stream.Append(ctx, stream.Write{Subject: r.subject, Data: data, After: revision})
 }

@@ -6,29 +6,40 @@ import (
 	"fmt"
 	"slices"
 	"time"
+
+	"github.com/pagebridge/pagebridge/internal/platform/seqset"
 )
 
 // Sweep removes the messages that have been settled since before horizon, with
-// their events, and returns their number. It judges by the log
-// alone, and never removes a message with an open delivery or a due notice.
+// their events, and returns their number. It judges by the log alone, and never
+// removes a message with an open delivery or a due notice, nor a record that it
+// cannot read.
 func (s *Store) Sweep(ctx context.Context, horizon time.Time) (int, error) {
-	old, end, err := s.survey(ctx, horizon)
-	if err != nil || len(old) == 0 {
+	old, keepFrom, err := s.survey(ctx, horizon)
+	if err != nil {
 		return 0, err
 	}
 
 	// Everything before the first record that must stay goes in one purge.
-	keepFrom := end + 1
+	var going, staying []uint64
 	removed := 0
 	for _, t := range old {
 		if t.expired, err = s.expired(ctx, t); err != nil {
 			return 0, err
 		}
 		if !t.expired {
-			keepFrom = min(keepFrom, t.records[0])
-		} else if t.records[0] == t.messageSeq {
+			keepFrom, staying = min(keepFrom, t.records[0]), append(staying, t.records...)
+			continue
+		}
+		if going = append(going, t.records...); t.records[0] == t.messageSeq {
 			removed++
 		}
+	}
+	if len(going) == 0 {
+		return 0, nil
+	}
+	if err := s.listRemovals(ctx, seqset.Of(going...), seqset.Of(staying...), keepFrom); err != nil {
+		return 0, fmt.Errorf("list what is to be removed: %w", err)
 	}
 	defer s.recent.clear()
 	if err := s.events.Purge(ctx, keepFrom); err != nil {
@@ -42,16 +53,23 @@ func (s *Store) Sweep(ctx context.Context, horizon time.Time) (int, error) {
 	return removed, nil
 }
 
-// Gone reports whether the record at seq has left the log for good. That a read
-// did not find it is no proof: NATS says the same when it cannot read its disk,
-// and in a cluster a follower may see a record before the leader can serve it.
-func (s *Store) Gone(ctx context.Context, seq uint64) bool {
-	next, err := s.after(ctx, seq-1)
-	if err == nil {
-		return next.Seq > seq
+// listRemovals says what is about to go, so that its absence is not taken for damage.
+func (s *Store) listRemovals(ctx context.Context, going, staying seqset.Set, keepFrom uint64) error {
+	newest, err := s.findAt(ctx, going.Max())
+	if err != nil {
+		return err
 	}
-	state, err := s.events.State(ctx, "")
-	return err == nil && seq < state.FirstSeq
+	removals, revision, err := s.removals(ctx)
+	if err != nil {
+		return err
+	}
+	removals.Listed = removals.Listed.Minus(staying) // an earlier sweep may have been cut short
+	removals.List(going.Union(seqset.Range(1, keepFrom-1)))
+	if newest.Time.After(removals.Newest) {
+		removals.Newest = newest.Time
+	}
+	_, err = s.removalsRegister().Put(ctx, removals, revision)
+	return err
 }
 
 // trail is the records of one message that lie before the horizon.
@@ -64,7 +82,7 @@ type trail struct {
 }
 
 // survey reads the log up to the horizon. It returns the trails in it, by
-// message, and the place of the last record read.
+// message, and the place of the first record that it has not read.
 func (s *Store) survey(ctx context.Context, horizon time.Time) (map[uint64]*trail, uint64, error) {
 	first, err := s.after(ctx, 0)
 	if errors.Is(err, ErrNotFound) || err == nil && !first.Time.Before(horizon) {
@@ -77,17 +95,24 @@ func (s *Store) survey(ctx context.Context, horizon time.Time) (map[uint64]*trai
 	ctx, stop := context.WithCancelCause(ctx)
 	defer stop(nil)
 	trails := map[uint64]*trail{}
-	end, past := uint64(0), false
-	follower := s.Follow(0, func(e *Event) {
+	state, err := s.events.State(ctx, "")
+	if err != nil {
+		return nil, 0, err
+	}
+	unread, whole, past := max(state.FirstSeq, 1), true, false
+	follower := s.Follow(unread-1, func(e *Event) {
 		if past = past || !e.Time.Before(horizon) || ctx.Err() != nil; past {
 			stop(errSurveyed)
 			return
 		}
 		extend(trails, e)
-		end = e.Seq
+		if whole {
+			unread = e.Seq + 1
+		}
 	}, func(err error) {
-		if errors.Is(err, ErrNewerFormat) {
-			stop(err) // what cannot be judged is not removed
+		// What cannot be judged is not removed.
+		if whole = whole && !isGap(err); errors.Is(err, ErrNewerFormat) {
+			stop(err)
 		}
 	})
 	go func() {
@@ -100,7 +125,7 @@ func (s *Store) survey(ctx context.Context, horizon time.Time) (map[uint64]*trai
 	if err := context.Cause(ctx); !errors.Is(err, errSurveyed) {
 		return nil, 0, err
 	}
-	return trails, end, nil
+	return trails, unread, nil
 }
 
 var errSurveyed = errors.New("the survey is complete")
@@ -125,16 +150,14 @@ func extend(trails map[uint64]*trail, e *Event) {
 // expired reports whether a trail is all there is of a settled message.
 func (s *Store) expired(ctx context.Context, t *trail) (bool, error) {
 	if t.settled == nil {
-		return true, nil
+		return s.Gone(ctx, t.messageSeq), nil
 	}
 	if slices.Contains(t.settled, false) {
 		return false, nil
 	}
-	_, err := s.events.Next(ctx, t.records[len(t.records)-1], eventPrefix+string(t.id)+".>")
-	if errors.Is(err, ErrNotFound) {
-		return true, nil
-	}
-	return false, err
+	// NATS counts the records that it cannot read too.
+	state, err := s.events.State(ctx, eventPrefix+string(t.id)+".>")
+	return state.Matches == uint64(len(t.records)), err
 }
 
 // removeFrom deletes the records of an expired trail that the purge left. The

@@ -1,46 +1,11 @@
 package bus
 
 import (
-	"context"
 	"crypto/aes"
 	"crypto/cipher"
-	"crypto/rand"
 	"encoding/json"
-	"errors"
 	"fmt"
 )
-
-// storeKey is the secret behind ids, tickets and sealed fields. It lives
-// outside the log, so that subscribers cannot read it.
-type storeKey struct {
-	Key []byte `json:"key"`
-}
-
-// loadKey reads the store's key, which the first gateway to start makes.
-func (s *Store) loadKey(ctx context.Context) error {
-	state, err := s.events.State(ctx, "")
-	if err != nil {
-		return err
-	}
-	register := NewRegister[storeKey](s, "key")
-	for {
-		stored, revision, err := register.Get(ctx)
-		if err != nil {
-			return err
-		}
-		if revision != 0 {
-			return s.useKey(stored.Key)
-		}
-		if state.Records > 0 {
-			return fmt.Errorf("stream %s has messages, but their key is missing from %s: restore both streams", Stream, metaStream)
-		}
-		stored.Key = make([]byte, 32)
-		rand.Read(stored.Key)
-		if _, err := register.Put(ctx, stored, 0); err != nil && !errors.Is(err, ErrConflict) {
-			return err
-		}
-	}
-}
 
 func (s *Store) useKey(key []byte) error {
 	s.key = key

@@ -4,26 +4,47 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"sync"
-	"sync/atomic"
 	"time"
 )
 
-// ErrFull is returned for a new message when the store has no room for it.
+// ErrFull is returned for a new message when the store has no room for it, and
+// for any other write when there is no room at all.
 var ErrFull = errors.New("the store is full")
 
-// spaceCheckInterval is how long a measurement of the log's size is trusted.
-const spaceCheckInterval = time.Second
+const (
+	// spaceCheckInterval is how long a measurement of the free space is trusted.
+	spaceCheckInterval = time.Second
+	// crumbs is room that is too little to count, so that a store that refuses
+	// ordinary pages also says that it is full.
+	crumbs = 16 << 10
+)
+
+// Budget foresees how far the log will grow, so that a store accepts only what it
+// has room to finish.
+type Budget interface {
+	// Needs returns the bytes that a message's content will take, and those of
+	// all the rest, with its events.
+	Needs(*Message) (content, rest int64)
+	// Owed returns the bytes that the messages in the store have still to take.
+	Owed() int64
+}
 
 // space keeps new messages out of a full store. The limit is the gateway's and
 // not the stream's, since the stream must go on taking outcomes.
 type space struct {
-	limit int64
-	room  func() error
+	limit  int64
+	room   func() error
+	budget Budget
 
-	free      atomic.Int64 // as last measured, less what was accepted since
-	measured  atomic.Int64 // when, in Unix nanoseconds
-	measuring sync.Mutex
+	mu        sync.Mutex
+	free      int64 // as last measured, less what was promised since
+	beyond    int64 // what the disk and NATS would allow beyond the limit
+	promised  int64 // to every message that was ever let in
+	underWay  int64 // of that, to those that are being written
+	measured  time.Time
+	measuring chan struct{} // closed when the measurement under way ends; nil if none is
 }
 
 // Room returns nil if the store can take a new message.
@@ -37,45 +58,119 @@ func (s *Store) Room(ctx context.Context) error {
 			return fmt.Errorf("%w: %w", ErrFull, err)
 		}
 	}
-	// One caller measures; the others go by the last figure, if there is one.
-	last := sp.measured.Load()
-	if time.Since(time.Unix(0, last)).Abs() > spaceCheckInterval && sp.measuring.TryLock() {
-		defer sp.measuring.Unlock()
-		free, err := s.measureFree(ctx)
-		if err != nil {
-			return err
-		}
-		sp.free.Store(free)
-		last = time.Now().UnixNano()
-		sp.measured.Store(last)
+	if err := s.measure(ctx); err != nil {
+		return err
 	}
-	if last != 0 && sp.free.Load() <= 0 {
+	sp.mu.Lock()
+	defer sp.mu.Unlock()
+	if sp.free <= 0 || sp.budget != nil && sp.free < crumbs {
 		return ErrFull
 	}
 	return nil
 }
 
-// measureFree returns the bytes left for new messages. Of a limit that NATS
-// itself enforces, a fifth is kept for outcomes.
-func (s *Store) measureFree(ctx context.Context) (int64, error) {
+// admit sets room aside for a message. The caller passes the size of the record
+// to done, or 0 if none was stored.
+func (s *Store) admit(ctx context.Context, m *Message) (done func(size int), err error) {
+	if err := s.Room(ctx); err != nil {
+		return nil, err
+	}
+	sp := &s.space
+	var content, rest int64
+	if sp.budget != nil {
+		content, rest = sp.budget.Needs(m)
+	}
+	needs := content + rest
+	sp.mu.Lock()
+	defer sp.mu.Unlock()
+	// Content may pass the limit, so that a store is full for all messages alike.
+	if rest > sp.free || needs > sp.free+sp.beyond {
+		return nil, ErrFull
+	}
+	sp.promise(needs)
+	sp.underWay += needs
+	return func(size int) {
+		sp.mu.Lock()
+		defer sp.mu.Unlock()
+		sp.underWay -= needs
+		if size == 0 {
+			sp.free += needs
+		} else {
+			sp.promise(max(0, int64(size)-needs))
+		}
+	}, nil
+}
+
+func (sp *space) promise(bytes int64) {
+	sp.free -= bytes
+	sp.promised += bytes
+}
+
+// measure renews a figure that is old. One caller does that; the others go by the
+// last figure, or wait if there is none.
+func (s *Store) measure(ctx context.Context) error {
+	sp := &s.space
+	sp.mu.Lock()
+	if sp.measuring != nil && sp.measured.IsZero() {
+		first := sp.measuring
+		sp.mu.Unlock()
+		select {
+		case <-first:
+		case <-ctx.Done():
+			return ctx.Err()
+		}
+		sp.mu.Lock()
+		defer sp.mu.Unlock()
+		if sp.measured.IsZero() {
+			return errors.New("the store's free space cannot be measured")
+		}
+		return nil
+	}
+	if sp.measuring != nil || time.Since(sp.measured) <= spaceCheckInterval {
+		sp.mu.Unlock()
+		return nil
+	}
+	sp.measuring = make(chan struct{})
+	seen := sp.promised - sp.underWay // later messages may be missed by the measurement
+	sp.mu.Unlock()
+
+	free, allowed, err := s.measureFree(ctx)
+	sp.mu.Lock()
+	defer sp.mu.Unlock()
+	if err == nil {
+		sp.free, sp.beyond, sp.measured = free-(sp.promised-seen), allowed-free, time.Now()
+	}
+	close(sp.measuring)
+	sp.measuring = nil
+	return err
+}
+
+// measureFree returns the bytes left for new messages, and what would be left
+// without the limit. What is owed is read first, so that an event that is written
+// meanwhile counts twice and not never.
+func (s *Store) measureFree(ctx context.Context) (free, allowed int64, err error) {
+	var owed int64
+	if s.space.budget != nil {
+		owed = s.space.budget.Owed()
+	}
 	size, err := s.Size(ctx)
 	if err != nil {
-		return 0, err
+		return 0, 0, err
 	}
 	quotas, err := s.events.Quotas(ctx)
 	if err != nil {
-		return 0, err
+		return 0, 0, err
 	}
-	free := int64(1) << 62
-	if s.space.limit > 0 {
-		free = s.space.limit - int64(size)
-	}
+	allowed = math.MaxInt64 / 2
 	for _, quota := range quotas {
 		if quota.Limit > 0 {
-			free = min(free, quota.Limit/5*4-int64(quota.Used))
+			allowed = min(allowed, quota.Limit-int64(quota.Used))
 		}
 	}
-	return free, nil
+	if free = allowed; s.space.limit > 0 {
+		free = min(free, s.space.limit-int64(size))
+	}
+	return free - owed, allowed - owed, nil
 }
 
 // Size returns the number of bytes in the log.

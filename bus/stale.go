@@ -22,7 +22,7 @@ func (s *Store) missing(ctx context.Context, id ID) error {
 	switch {
 	case err != nil:
 		return err
-	case state.Matches:
+	case state.Matches > 0:
 		return ErrStale
 	}
 	return ErrNotFound
@@ -33,7 +33,7 @@ func (s *Store) missing(ctx context.Context, id ID) error {
 func (s *Store) current(ctx context.Context, filter string) (stream.State, error) {
 	seen := s.recent.last()
 	state, err := s.events.State(ctx, filter)
-	if err == nil && (state.LastSeq < seen || state.Doubtful) {
+	if err == nil && !s.sole && (state.LastSeq < seen || state.Doubtful) {
 		err = ErrStale
 	}
 	return state, err

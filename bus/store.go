@@ -31,9 +31,12 @@ func (s *Store) Accept(ctx context.Context, m *Message) error {
 	if id, ok := ParseID(string(m.ID)); !ok || id != m.ID || m.Account == "" || len(m.Recipients) == 0 {
 		return errors.New("a message needs an id, an account and a recipient")
 	}
-	if err := s.Room(ctx); err != nil {
+	admitted, err := s.admit(ctx, m)
+	if err != nil {
 		return err
 	}
+	size := 0
+	defer func() { admitted(size) }()
 	ctx, cancel := context.WithTimeout(ctx, stream.RequestTimeout)
 	defer cancel()
 	done, err := s.turns.take(ctx, place{m.ID, acceptance})
@@ -50,7 +53,7 @@ func (s *Store) Accept(ctx context.Context, m *Message) error {
 		return err
 	}
 	e := &Event{Format: Format, Type: EventAccepted, Time: m.Accepted, News: []News{NewsAccepted}, Message: m, Sealed: sealed}
-	size, err := s.append(ctx, m, e, 0)
+	size, err = s.append(ctx, m, e, 0)
 	if errors.Is(err, ErrConflict) {
 		// In a cluster the conflict may be with a write that is still under way
 		// and may fail. Only a message that can be read is a duplicate.
@@ -59,7 +62,6 @@ func (s *Store) Accept(ctx context.Context, m *Message) error {
 		}
 		return ErrDuplicate
 	}
-	s.space.free.Add(-int64(size))
 	return err
 }
 

@@ -28,6 +28,18 @@ groups:
         annotations:
           summary: The store is at {{ $value | humanizePercentage }} of nats.max_bytes.
 
+      - alert: PagebridgeStoreGap
+        expr: pagebridge_store_gaps_total > 0
+        labels: {severity: critical}
+        annotations:
+          summary: "{{ $labels.instance }} cannot read all of its store. Run bridge store verify."
+
+      - alert: PagebridgeStoreRepaired
+        expr: time() - max(pagebridge_store_repaired_timestamp_seconds) < 86400
+        labels: {severity: critical}
+        annotations:
+          summary: The store was damaged and has been repaired. Read the report, and see whether links are paused.
+
       - alert: PagebridgeLinkDown
         expr: max by (link) (pagebridge_link_up) == 0
         for: 1m

@@ -30,7 +30,7 @@ and the paging industry's WCTP, in either direction.`,
 		SilenceUsage:  true,
 		SilenceErrors: true,
 	}
-	addGroup(root, "Run a gateway:", serveCommand(), checkCommand(), codesCommand(), inspectCommand())
+	addGroup(root, "Run a gateway:", serveCommand(), checkCommand(), codesCommand(), inspectCommand(), storeCommand())
 	addGroup(root, "Try it out:", demoCommand(), sendCommand(), simulateCommand())
 	addGroup(root, "Operate a running gateway:", cli.Commands()...)
 	root.AddCommand(versionCommand())

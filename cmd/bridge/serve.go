@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"errors"
 	"io"
 	"log/slog"
 	"os"
@@ -23,7 +24,9 @@ func serveCommand() *cobra.Command {
 		Long: `Run the gateway.
 
 SIGTERM finishes what is in flight and stops. SIGHUP reads the file again; if it
-has a mistake, the old configuration stays in force.`,
+has a mistake, the old configuration stays in force.
+
+A store that is damaged is not opened: see bridge store repair.`,
 		Example: "  bridge serve --config bridge.yaml",
 		Args:    cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
@@ -48,9 +51,29 @@ func serve(ctx context.Context, path string, logTo io.Writer) error {
 	level.Set(cfg.Log.Level)
 	log := newLogger(logTo, cfg.Log.Format, &level)
 	headroom.Keep()
-	g, err := gateway.Start(ctx, cfg, log)
+	s := &server{path: path, cfg: cfg, level: &level, log: log, hangup: hangup}
+	for {
+		if err := s.run(ctx); !errors.Is(err, gateway.ErrRestart) {
+			return err
+		}
+		log.Error(gateway.ErrRestart.Error())
+	}
+}
+
+// server is what lasts from one gateway of a process to the next.
+type server struct {
+	path   string
+	cfg    *config.Config
+	level  *slog.LevelVar
+	log    *slog.Logger
+	hangup <-chan os.Signal
+}
+
+// run runs one gateway until ctx ends or the gateway fails.
+func (s *server) run(ctx context.Context) error {
+	g, err := gateway.Start(ctx, s.cfg, s.log)
 	if err != nil && ctx.Err() != nil {
-		log.Info("stopped before it was ready", "cause", err)
+		s.log.Info("stopped before it was ready", "cause", err)
 		return nil
 	}
 	if err != nil {
@@ -61,15 +84,15 @@ func serve(ctx context.Context, path string, logTo io.Writer) error {
 		select {
 		case <-ctx.Done():
 		case err = <-g.Failed():
-		case <-hangup:
-			if next := reload(g, path, log); next != nil {
-				cfg = next
-				level.Set(cfg.Log.Level)
+		case <-s.hangup:
+			if next := reload(g, s.path, s.log); next != nil {
+				s.cfg = next
+				s.level.Set(next.Log.Level)
 			}
 		}
 	}
-	log.Info("stopping")
-	stop, cancel := context.WithTimeout(context.WithoutCancel(ctx), cfg.ShutdownTimeout)
+	s.log.Info("stopping")
+	stop, cancel := context.WithTimeout(context.WithoutCancel(ctx), s.cfg.ShutdownTimeout)
 	defer cancel()
 	g.Stop(stop)
 	return err

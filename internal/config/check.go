@@ -90,7 +90,7 @@ func (l *loader) checkNATS(k key, n *NATS) {
 }
 
 func (l *loader) checkExternalNATS(k key, n *NATS) {
-	l.forbid(k, "is for the embedded server, and cannot be used with nats.url", "dir", "sync", "listen", "listen_tls", "subscribers")
+	l.forbid(k, "is for the embedded server, and cannot be used with nats.url", "dir", "sync", "on_damage", "listen", "listen_tls", "subscribers")
 	n.Dir = ""
 	for server := range strings.SplitSeq(n.URL, ",") {
 		if server = strings.TrimSpace(server); !strings.Contains(server, "://") {

@@ -57,6 +57,7 @@ type NATS struct {
 
 	Dir         string       `yaml:"dir"`
 	Sync        Sync         `yaml:"sync"`
+	OnDamage    OnDamage     `yaml:"on_damage"`
 	Listen      string       `yaml:"listen"` // where subscribers connect
 	ListenTLS   ServerTLS    `yaml:"listen_tls"`
 	Subscribers []Subscriber `yaml:"subscribers"`
@@ -77,6 +78,15 @@ type Sync string
 const (
 	SyncAlways   Sync = "always"
 	SyncInterval Sync = "interval"
+)
+
+// OnDamage says what a gateway does when it finds its embedded store damaged.
+type OnDamage string
+
+// The values of nats.on_damage.
+const (
+	DamageStop   OnDamage = "stop"
+	DamageRepair OnDamage = "repair"
 )
 
 // Subscriber may read events from the embedded server.

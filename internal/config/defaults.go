@@ -14,7 +14,7 @@ var defaultRetry = Retry{Min: time.Second, Max: time.Minute}
 
 func (c *Config) setDefaults() {
 	*c = Config{
-		NATS:            NATS{MaxBytes: 8 * GiB, Dir: "data", Sync: SyncAlways, Replicas: 1},
+		NATS:            NATS{MaxBytes: 8 * GiB, Dir: "data", Sync: SyncAlways, OnDamage: DamageStop, Replicas: 1},
 		Retention:       72 * time.Hour,
 		ShutdownTimeout: 30 * time.Second,
 		Log:             Log{Level: slog.LevelInfo, Format: LogText},

@@ -82,7 +82,7 @@ func TestDefaults(t *testing.T) {
 	retry := Retry{time.Second, time.Minute}
 	equal(t, parse(t, minimal), &Config{
 		Listen:     "127.0.0.1:8080",
-		NATS:       NATS{MaxBytes: 8 << 30, Dir: "/etc/bridge/data", Sync: SyncAlways, Replicas: 1},
+		NATS:       NATS{MaxBytes: 8 << 30, Dir: "/etc/bridge/data", Sync: SyncAlways, OnDamage: DamageStop, Replicas: 1},
 		HistoryDir: "/etc/bridge/data/history", Retention: 72 * time.Hour, ShutdownTimeout: 30 * time.Second, Log: Log{slog.LevelInfo, LogText},
 		Limits: Limits{
 			Body: 512 << 10, Answer: 1 << 20, Header: 16 << 10, Recipients: 1000, XMLDepth: 64, MIMEParts: 8,

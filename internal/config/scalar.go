@@ -44,6 +44,8 @@ func setter(target any) func(string) error {
 		return into(p, oneOf(SyncAlways, SyncInterval))
 	case *Role:
 		return into(p, oneOf(RoleViewer, RoleOperator))
+	case *OnDamage:
+		return into(p, oneOf(DamageStop, DamageRepair))
 	case *LogFormat:
 		return into(p, oneOf(LogText, LogJSON))
 	case *bus.Protocol:

@@ -21,6 +21,7 @@ import (
 	"github.com/pagebridge/pagebridge/internal/admin/watch"
 	"github.com/pagebridge/pagebridge/internal/config"
 	"github.com/pagebridge/pagebridge/internal/engine"
+	"github.com/pagebridge/pagebridge/internal/engine/budget"
 	"github.com/pagebridge/pagebridge/internal/engine/dispatch"
 	"github.com/pagebridge/pagebridge/internal/engine/intake"
 	"github.com/pagebridge/pagebridge/internal/engine/lease"
@@ -43,6 +44,8 @@ type Gateway struct {
 	streams    stream.Server
 	room       func() error // nil unless the store's disk is in view
 	store      *bus.Store
+	budget     *budget.Budget
+	alarms     *alarms
 	intake     *intake.Intake
 	dispatcher *dispatch.Dispatcher
 	public     *httpd.Server
@@ -74,8 +77,9 @@ func StartOn(ctx context.Context, cfg *config.Config, log *slog.Logger, streams 
 }
 
 func newGateway(cfg *config.Config, log *slog.Logger) *Gateway {
+	counts := metrics.New()
 	return &Gateway{
-		log: log, initial: cfg, shared: cfg.NATS.URL != "", metrics: metrics.New(), failed: make(chan error, 2),
+		log: log, initial: cfg, shared: cfg.NATS.URL != "", metrics: counts, alarms: newAlarms(log, counts), failed: make(chan error, 2),
 		env: engine.Options{Protocols: Protocols(), NewClient: httpd.NewClient, Log: log},
 	}
 }
@@ -101,7 +105,8 @@ func (g *Gateway) Stop(ctx context.Context) {
 	g.undo = nil
 }
 
-// Failed reports a listener that has stopped by itself.
+// Failed reports a listener that has stopped by itself, or a store that is
+// found damaged. See [ErrRestart].
 func (g *Gateway) Failed() <-chan error { return g.failed }
 
 // Store returns the gateway's store.
@@ -116,27 +121,6 @@ func (g *Gateway) config() *config.Config {
 		return s.Config
 	}
 	return g.initial
-}
-
-func (g *Gateway) connect(ctx context.Context, cfg *config.Config) (err error) {
-	if g.nats, err = natsd.Open(ctx, cfg.NATS, g.log); err != nil {
-		return err
-	}
-	g.undo = append(g.undo, func(context.Context) { g.nats.Close() })
-	g.room = g.nats.Room
-	g.streams, err = stream.On(g.nats.Conn())
-	return err
-}
-
-func (g *Gateway) openStore(ctx context.Context, cfg *config.Config) error {
-	opts := bus.StoreOptions{
-		Replicas: cfg.NATS.Replicas, MaxBytes: int64(cfg.NATS.MaxBytes), Room: g.room, Written: g.written,
-		Sole: !g.shared, GroupCommit: !g.shared && cfg.NATS.Sync == config.SyncAlways,
-	}
-	return g.patiently(ctx, "open the store", func() (err error) {
-		g.store, err = bus.OpenOn(ctx, g.streams, opts)
-		return err
-	})
 }
 
 // patiently repeats a step for as long as an external NATS is not ready for it,
@@ -165,7 +149,11 @@ func (g *Gateway) startWork(ctx context.Context, cfg *config.Config) error {
 	g.setup.Store(engine.NewSetup(cfg, g.env, nil))
 	g.intake = &intake.Intake{Store: g.store, Setup: &g.setup}
 	opts := dispatch.Options{Store: g.store, Setup: &g.setup, Log: g.log, Shared: g.shared, Collect: g.intake.Poll}
-	g.receipts.Setup, g.receipts.Log, opts.Followed = &g.setup, g.log, g.receipts.Follow
+	g.receipts.Setup, g.receipts.Log = &g.setup, g.log
+	opts.Followed = func(e *bus.Event) {
+		g.budget.Observe(e)
+		g.receipts.Follow(e)
+	}
 	g.dispatcher = dispatch.New(opts)
 	g.metrics.Watch(g.store, g.dispatcher, &g.setup)
 

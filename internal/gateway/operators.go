@@ -74,7 +74,7 @@ func (g *Gateway) serveOperators(context.Context, *config.Config) error {
 	}
 	g.admin.Open(&service.Service{
 		Store: g.store, Setup: &g.setup, Intake: g.intake, Dispatcher: g.dispatcher, History: g.history, Receipts: &g.receipts, Log: g.log,
-		Version: build.Version(), Started: time.Now().UTC(),
+		StoreNotice: g.StoreNotice, Version: build.Version(), Started: time.Now().UTC(),
 	})
 	g.undo = append(g.undo, func(context.Context) { g.admin.Close() })
 	return nil

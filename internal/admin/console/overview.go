@@ -22,7 +22,8 @@ type overview struct {
 	Chart            chart
 	Links            []api.Link
 	Failures, Latest *api.Page
-	Full             bool     // the store refuses new messages
+	Full             bool // the store refuses new messages
+	StoreNotice      string
 	Warnings         []string // of the configuration
 	Refusals         *api.Refusals
 
@@ -39,6 +40,7 @@ func (c *console) overview(w http.ResponseWriter, r *http.Request) error {
 		return err
 	}
 	o := overview{Span: hour, Spans: spans, Links: links.Links, Full: c.service.Full(ctx), Warnings: c.service.Warnings()}
+	o.StoreNotice = c.service.StoreNotice(ctx)
 	if i := slices.IndexFunc(spans, func(s span) bool { return s.Name == r.URL.Query().Get("span") }); i >= 0 {
 		o.Span = spans[i]
 	}

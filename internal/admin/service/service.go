@@ -43,6 +43,9 @@ type Service struct {
 	Receipts   *watch.Receipts
 	Log        *slog.Logger
 
+	// StoreNotice returns what has happened to the store that needs an operator, or "".
+	StoreNotice func(context.Context) string
+
 	Version string
 	Started time.Time
 }

@@ -4,58 +4,23 @@ import (
 	"bytes"
 	"context"
 	"os"
-	"os/exec"
 	"path/filepath"
-	"syscall"
 	"testing"
 	"time"
 
 	"github.com/pagebridge/pagebridge/bus"
 	"github.com/pagebridge/pagebridge/internal/config"
+	"github.com/pagebridge/pagebridge/internal/testing/disktest"
 )
-
-// smallDisk returns a directory on a file system of 8 MiB. To mount it, the test
-// runs again in a namespace of its own; the outer run gets "" and the verdict.
-func smallDisk(t *testing.T) string {
-	t.Helper()
-	const inside = "NATSD_TEST_IN_NAMESPACE"
-	if os.Getenv(inside) != "" {
-		dir := t.TempDir()
-		if err := syscall.Mount("tmpfs", dir, "tmpfs", 0, "size=8m"); err != nil {
-			t.Skipf("cannot mount: %v", err)
-		}
-		t.Cleanup(func() { check(t, syscall.Unmount(dir, syscall.MNT_DETACH)) })
-		return dir
-	}
-
-	var out bytes.Buffer
-	cmd := exec.CommandContext(t.Context(), os.Args[0], "-test.v", "-test.run=^"+t.Name()+"$")
-	cmd.Env, cmd.Stdout, cmd.Stderr = append(os.Environ(), inside+"=1"), &out, &out
-	cmd.SysProcAttr = &syscall.SysProcAttr{
-		Cloneflags:  syscall.CLONE_NEWUSER | syscall.CLONE_NEWNS,
-		UidMappings: []syscall.SysProcIDMap{{HostID: os.Getuid(), Size: 1}},
-		GidMappings: []syscall.SysProcIDMap{{HostID: os.Getgid(), Size: 1}},
-	}
-	if err := cmd.Start(); err != nil {
-		t.Skipf("cannot make a mount namespace: %v", err)
-	}
-	err := cmd.Wait()
-	t.Log(out.String())
-	check(t, err)
-	if bytes.Contains(out.Bytes(), []byte("--- SKIP")) {
-		t.SkipNow()
-	}
-	return ""
-}
 
 func TestServiceReturnsAfterAFullDisk(t *testing.T) {
 	t.Parallel()
 	for _, sync := range []config.Sync{config.SyncAlways, config.SyncInterval} {
 		t.Run(string(sync), func(t *testing.T) {
 			t.Parallel()
-			if dir := smallDisk(t); dir != "" {
+			disktest.Small(t, 8<<20, func(dir string) {
 				fillAndFree(t, config.NATS{Dir: filepath.Join(dir, "data"), Sync: sync}, filepath.Join(dir, "filler"))
-			}
+			})
 		})
 	}
 }
@@ -77,13 +42,12 @@ func fillAndFree(t *testing.T, cfg config.NATS, filler string) {
 	}
 	check(t, s.Room())
 
-	check(t, os.WriteFile(filler, make([]byte, 7500<<10), 0o600))
-	eventually(t, "new messages are refused", func() bool { return s.Room() != nil })
-	if !publish() {
-		t.Fatal("the reserve takes no outcome")
-	}
-	eventually(t, "a write fails", func() bool { return !publish() })
-	eventually(t, "the server waits for its disk", func() bool { return s.embedded.current.Load() == nil })
+	disktest.Fill(t, filler)
+	eventually(t, "the reserve takes a write", publish)
+	eventually(t, "new messages are refused", func() bool { return publish() && s.Room() != nil })
+	eventually(t, "the reserve is used up", func() bool { return !publish() && s.embedded.disk.held.Load() == 0 })
+	disktest.Fill(t, filler+"2")
+	eventually(t, "the server waits for its disk", func() bool { return !publish() && s.embedded.current.Load() == nil })
 
 	check(t, os.Remove(filler))
 	eventually(t, "service returns", func() bool { return s.Room() == nil && publish() })

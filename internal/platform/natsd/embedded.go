@@ -2,27 +2,26 @@ package natsd
 
 import (
 	"cmp"
+	"context"
 	"crypto/rand"
 	"errors"
 	"fmt"
 	"log/slog"
 	"net"
-	"os"
-	"path/filepath"
 	"strconv"
 	"strings"
 	"sync/atomic"
 	"time"
 
-	"github.com/gofrs/flock"
 	"github.com/nats-io/nats-server/v2/server"
 	"github.com/nats-io/nats.go"
+	"golang.org/x/time/rate"
 
 	"github.com/pagebridge/pagebridge/internal/config"
+	"github.com/pagebridge/pagebridge/internal/platform/storedir"
 )
 
 const (
-	lockFile   = "lock"
 	maxPayload = 8 << 20
 
 	// Left to itself the server stops at three quarters of the space that was
@@ -35,13 +34,16 @@ const (
 type embedded struct {
 	cfg            config.NATS
 	log            *slog.Logger
-	lock           *flock.Flock
+	unlock         func()
+	witness        *storedir.Witness
+	complaints     rate.Sometimes
 	token          config.Secret // tells the gateway's connection from a subscriber's
 	subscriberAddr string
 	disk           disk
 
 	current atomic.Pointer[instance] // nil between a failure and the restart
-	stop    chan struct{}
+	damaged chan error               // gets the damage that a restart has found
+	stop    context.CancelFunc
 	stopped chan struct{}
 }
 
@@ -51,48 +53,71 @@ type instance struct {
 	log *serverLog
 }
 
-func startEmbedded(cfg config.NATS, log *slog.Logger) (*embedded, error) {
-	lock, err := lockDirectory(cfg.Dir)
+func startEmbedded(ctx context.Context, cfg config.NATS, log *slog.Logger) (*embedded, error) {
+	unlock, err := storedir.Lock(cfg.Dir)
+	if _, inUse := errors.AsType[storedir.InUseError](err); inUse {
+		return nil, fmt.Errorf("%w; gateways can share only an external NATS (nats.url)", err)
+	}
 	if err != nil {
 		return nil, err
 	}
 	e := &embedded{
-		cfg: cfg, log: log, lock: lock, token: config.Secret(rand.Text()), disk: disk{dir: cfg.Dir},
-		stop: make(chan struct{}), stopped: make(chan struct{}),
+		cfg: cfg, log: log, unlock: unlock, token: config.Secret(rand.Text()), disk: disk{dir: cfg.Dir},
+		complaints: rate.Sometimes{Interval: time.Minute}, damaged: make(chan error, 1), stopped: make(chan struct{}),
 	}
-	first, err := e.start(cfg.Listen)
+	e.disk.findReserve()
+	first, err := e.start(ctx, cfg.Listen)
 	if err != nil {
-		_ = lock.Close()
+		e.release()
 		return nil, fmt.Errorf("start the embedded NATS server on %s: %w", cfg.Dir, err)
 	}
 	if cfg.Listen != "" {
 		e.subscriberAddr = first.Addr().String()
 	}
 	e.current.Store(first)
-	go e.supervise()
+	life, stop := context.WithCancel(context.WithoutCancel(ctx))
+	e.stop = stop
+	go e.supervise(life)
 	return e, nil
 }
 
-// lockDirectory does what nats-server does not: two servers on one directory
-// both acknowledge writes, and lose some.
-func lockDirectory(dir string) (*flock.Flock, error) {
-	if err := os.MkdirAll(dir, 0o700); err != nil {
-		return nil, fmt.Errorf("create the data directory: %w", err)
+// prepare changes nothing in the directory unless the store is whole: the server
+// would cut a block at its first bad record, and report itself healthy.
+func (e *embedded) prepare(ctx context.Context) error {
+	store, err := storedir.Inspect(ctx, e.cfg.Dir)
+	if err != nil {
+		return err
 	}
-	lock := flock.New(filepath.Join(dir, lockFile))
-	switch locked, err := lock.TryLock(); {
-	case err != nil:
-		return nil, fmt.Errorf("lock the data directory: %w", err)
-	case !locked:
-		return nil, fmt.Errorf("the data directory %s is in use by another process; gateways can share only an external NATS (nats.url)", dir)
+	defer store.Close()
+	if err := store.Err(); err != nil {
+		return err
 	}
-	return lock, nil
+	e.tendReserve()
+	removed, err := store.Tidy()
+	if len(removed) > 0 {
+		e.log.Warn("removed streams that NATS could not open, and that held no pages", "dirs", removed)
+	}
+	// Recovery writes, and a server that cannot leaves the stream out.
+	if err := errors.Join(err, e.disk.tryWrite()); err != nil || e.witness != nil {
+		return err
+	}
+	e.witness, err = storedir.NewWitness(store)
+	return err
+}
+
+func (e *embedded) tendReserve() {
+	if err := e.disk.tendReserve(); err != nil {
+		e.complain("the store's reserve of disk space cannot be kept", err)
+	}
+}
+
+func (e *embedded) complain(what string, err error) {
+	e.complaints.Do(func() { e.log.Warn(what, "error", err) })
 }
 
 // start runs a server, with subscribers on listen unless that is empty.
-func (e *embedded) start(listen string) (*instance, error) {
-	// Recovery writes, and a server that cannot leaves the stream out.
-	if err := e.disk.tryWrite(); err != nil {
+func (e *embedded) start(ctx context.Context, listen string) (*instance, error) {
+	if err := e.prepare(ctx); err != nil {
 		return nil, err
 	}
 	options := &server.Options{
@@ -200,10 +225,17 @@ func (e *embedded) room() error {
 }
 
 func (e *embedded) close() {
-	close(e.stop)
+	e.stop()
 	<-e.stopped
 	if in := e.current.Load(); in != nil {
 		in.shutdown()
 	}
-	_ = e.lock.Close() // the lock goes with the descriptor, whatever Close says
+	e.release()
+}
+
+func (e *embedded) release() {
+	if e.witness != nil {
+		e.witness.Close()
+	}
+	e.unlock()
 }

@@ -16,6 +16,7 @@ import (
 
 	"github.com/pagebridge/pagebridge/bus"
 	"github.com/pagebridge/pagebridge/internal/config"
+	"github.com/pagebridge/pagebridge/internal/platform/storedir"
 )
 
 const (
@@ -128,6 +129,19 @@ func TestDamagedStoreIsRefused(t *testing.T) {
 	check(t, os.WriteFile(filepath.Join(cfg.Dir, "jetstream", "$G", "streams", bus.Stream, "meta.inf"), []byte("?"), 0o600))
 	_, err := Open(t.Context(), cfg, testLog(t))
 	wantError(t, err, bus.Stream)
+}
+
+func TestDamageIsFoundAtARestartToo(t *testing.T) {
+	t.Parallel()
+	s := open(t, config.NATS{Dir: t.TempDir()})
+	withStreams(t, s)
+	block := filepath.Join(storedir.StreamDir(s.embedded.cfg.Dir, storedir.Log), "msgs", "1.blk")
+	data, err := os.ReadFile(block)
+	check(t, err)
+	data[30] ^= 1
+	check(t, os.WriteFile(block, data, 0o600))
+	s.embedded.current.Load().log.Fatalf("a write failed")
+	wantError(t, <-s.Damaged(), block)
 }
 
 func TestTakenPortIsRefusedAndLeavesNoLock(t *testing.T) {

@@ -3,9 +3,9 @@
 //
 // The connection is never given up, and buffers nothing while it is down, so a
 // publish fails at once instead of arriving after its sender was refused. An
-// embedded server locks its directory, refuses to start on a store that it
-// cannot read in full, and restarts after a write error as soon as the disk
-// takes writes again. To the connection's users that is a reconnect. So is the
+// embedded server locks its directory, is never started on a store that is
+// damaged, and restarts after a write error as soon as the disk takes writes
+// again. To the connection's users that is a reconnect. So is the
 // move from an external server that is cut off from its cluster to another.
 package natsd
 
@@ -45,7 +45,7 @@ func Open(ctx context.Context, cfg config.NATS, log *slog.Logger) (*Server, erro
 		return s, nil
 	}
 
-	e, err := startEmbedded(cfg, log)
+	e, err := startEmbedded(ctx, cfg, log)
 	if err != nil {
 		return nil, err
 	}
@@ -70,6 +70,15 @@ func (s *Server) Room() error {
 		return nil
 	}
 	return s.embedded.room()
+}
+
+// Damaged reports a [storedir.DamageError] that keeps the embedded server from
+// restarting. The Server is then of no more use.
+func (s *Server) Damaged() <-chan error {
+	if s.embedded == nil {
+		return nil
+	}
+	return s.embedded.damaged
 }
 
 // SubscriberAddr returns the host and port where subscribers connect, or "".

@@ -1,9 +1,12 @@
 package natsd
 
 import (
+	"context"
+	"errors"
 	"time"
 
 	"github.com/pagebridge/pagebridge/internal/config"
+	"github.com/pagebridge/pagebridge/internal/platform/storedir"
 )
 
 const superviseInterval = 250 * time.Millisecond
@@ -16,10 +19,11 @@ const healthEvery = 4
 // After one failed write, nats-server refuses every later write to that stream,
 // or shuts JetStream down, and only a restart undoes either. The restart also
 // drops whatever the failed write left half done.
-func (e *embedded) supervise() {
+func (e *embedded) supervise(ctx context.Context) {
 	defer close(e.stopped)
 	strikes := 0
-	for round := 1; e.pause(superviseInterval); round++ {
+	for round := 1; pause(ctx, superviseInterval); round++ {
+		e.tendReserve()
 		in := e.current.Load()
 		err := in.log.failure()
 		if err == nil && (strikes > 0 || round%healthEvery == 0) {
@@ -36,36 +40,41 @@ func (e *embedded) supervise() {
 		e.log.Error("the store has failed; it restarts once its disk takes writes", "dir", e.cfg.Dir, "error", err)
 		e.current.Store(nil)
 		in.shutdown()
-		if strikes = 0; !e.restart() {
+		if strikes = 0; !e.restart(ctx) {
 			return
 		}
 	}
 }
 
-// restart reports whether it got a server running before being told to stop.
-func (e *embedded) restart() bool {
+// restart reports whether it got a server running. It gives up when ctx ends,
+// and on a store that is damaged.
+func (e *embedded) restart(ctx context.Context) bool {
 	retry := config.Retry{Min: superviseInterval, Max: 2 * time.Second}
 	for attempt, logged := 1, ""; ; attempt++ {
-		in, err := e.start(e.subscriberAddr)
+		in, err := e.start(ctx, e.subscriberAddr)
 		if err == nil {
 			e.current.Store(in)
 			e.log.Info("the store is running again", "dir", e.cfg.Dir)
 			return true
 		}
-		if err.Error() != logged {
+		if _, damaged := errors.AsType[storedir.DamageError](err); damaged {
+			e.damaged <- err
+			return false
+		}
+		if err.Error() != logged && ctx.Err() == nil {
 			logged = err.Error()
 			e.log.Error("the store cannot restart yet", "error", err)
 		}
-		if !e.pause(retry.Delay(attempt)) {
+		if !pause(ctx, retry.Delay(attempt)) {
 			return false
 		}
 	}
 }
 
-// pause reports whether d passed without the server being closed.
-func (e *embedded) pause(d time.Duration) bool {
+// pause reports whether d passed before ctx ended.
+func pause(ctx context.Context, d time.Duration) bool {
 	select {
-	case <-e.stop:
+	case <-ctx.Done():
 		return false
 	case <-time.After(d):
 		return true

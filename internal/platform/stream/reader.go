@@ -64,7 +64,7 @@ func (r *natsReader) Next() (Record, error) {
 		return Record{}, errors.New("a record was lost in transit")
 	}
 	r.waiting = meta.NumPending
-	return Record{Seq: meta.Sequence.Stream, Time: meta.Timestamp, Data: msg.Data()}, nil
+	return Record{Seq: meta.Sequence.Stream, Time: meta.Timestamp, Subject: msg.Subject(), Data: msg.Data()}, nil
 }
 
 func (r *natsReader) Close() {

@@ -53,7 +53,7 @@ func recordOf(raw *jetstream.RawStreamMsg, err error) (Record, error) {
 	case err != nil:
 		return Record{}, fmt.Errorf("read from NATS: %w", err)
 	}
-	return Record{Seq: raw.Sequence, Time: raw.Time, Data: raw.Data}, nil
+	return Record{Seq: raw.Sequence, Time: raw.Time, Subject: raw.Subject, Data: raw.Data}, nil
 }
 
 func (s *natsStream) Purge(ctx context.Context, seq uint64) error {

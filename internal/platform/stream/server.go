@@ -10,7 +10,10 @@ import (
 	"github.com/nats-io/nats.go/jetstream"
 )
 
-const formatKey = "pagebridge.format"
+const (
+	formatKey = "pagebridge.format"
+	restoring = "restoring" // in place of a format
+)
 
 type natsServer struct {
 	js jetstream.JetStream
@@ -31,6 +34,26 @@ func (s natsServer) Open(ctx context.Context, cfg Config) (Stream, error) {
 	if err != nil {
 		return nil, err
 	}
+	return s.wrap(ctx, cfg, records)
+}
+
+// Existing opens a stream that must be there, and changes nothing about it.
+func Existing(ctx context.Context, nc *nats.Conn, cfg Config) (Stream, error) {
+	js, err := jetstream.New(nc, jetstream.WithDefaultTimeout(RequestTimeout))
+	if err != nil {
+		return nil, err
+	}
+	records, err := js.Stream(ctx, cfg.Name)
+	if err != nil {
+		return nil, err
+	}
+	if err := cfg.Check(records.CachedInfo().Config); err != nil {
+		return nil, err
+	}
+	return natsServer{js}.wrap(ctx, cfg, records)
+}
+
+func (s natsServer) wrap(ctx context.Context, cfg Config, records jetstream.Stream) (Stream, error) {
 	state, err := s.js.Stream(ctx, cfg.Name)
 	if err != nil {
 		return nil, err
@@ -42,9 +65,8 @@ func (s natsServer) Open(ctx context.Context, cfg Config) (Stream, error) {
 	return opened, nil
 }
 
-// openOrCreate keeps whatever an operator has set on an existing stream, as long
-// as that cannot lose a message or hide a write.
-func (s natsServer) openOrCreate(ctx context.Context, cfg Config) (jetstream.Stream, error) {
+// JetStream returns the configuration of a new stream.
+func (cfg Config) JetStream() jetstream.StreamConfig {
 	want := jetstream.StreamConfig{
 		Name: cfg.Name, Subjects: []string{cfg.Subjects}, Replicas: max(1, cfg.Replicas),
 		Metadata: map[string]string{formatKey: strconv.Itoa(cfg.Format)},
@@ -54,6 +76,31 @@ func (s natsServer) openOrCreate(ctx context.Context, cfg Config) (jetstream.Str
 	} else {
 		want.Discard, want.AllowAtomicPublish = jetstream.DiscardNew, true
 	}
+	return want
+}
+
+// Check returns an error for a stream of a format that cannot be read.
+func (cfg Config) Check(have jetstream.StreamConfig) error {
+	format, err := strconv.Atoi(have.Metadata[formatKey])
+	switch {
+	case Unfinished(have):
+		return errors.New("a restore is under way, or was cut short: wait for it, or run bridge store restore again")
+	case err != nil:
+		return errors.New("it was not made by this gateway")
+	}
+	return cfg.CheckFormat(format)
+}
+
+// MarkUnfinished makes gateways refuse a stream until it is given a format.
+func MarkUnfinished(cfg *jetstream.StreamConfig) { cfg.Metadata[formatKey] = restoring }
+
+// Unfinished reports whether a stream has the mark of [MarkUnfinished].
+func Unfinished(cfg jetstream.StreamConfig) bool { return cfg.Metadata[formatKey] == restoring }
+
+// openOrCreate keeps whatever an operator has set on an existing stream, as long
+// as that cannot lose a message or hide a write.
+func (s natsServer) openOrCreate(ctx context.Context, cfg Config) (jetstream.Stream, error) {
+	want := cfg.JetStream()
 	stream, err := s.js.Stream(ctx, want.Name)
 	if errors.Is(err, jetstream.ErrStreamNotFound) {
 		return s.js.CreateStream(ctx, want)
@@ -63,11 +110,7 @@ func (s natsServer) openOrCreate(ctx context.Context, cfg Config) (jetstream.Str
 	}
 
 	have := stream.CachedInfo().Config
-	format, err := strconv.Atoi(have.Metadata[formatKey])
-	if err != nil {
-		return nil, errors.New("it was not made by this gateway")
-	}
-	if err := cfg.CheckFormat(format); err != nil {
+	if err := cfg.Check(have); err != nil {
 		return nil, err
 	}
 	switch {

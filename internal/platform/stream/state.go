@@ -22,13 +22,18 @@ func (s *natsStream) State(ctx context.Context, filter string) (State, error) {
 	if err != nil {
 		return State{}, err
 	}
+	var matches uint64
+	for _, records := range info.State.Subjects {
+		matches += records
+	}
 	return State{
 		FirstSeq: info.State.FirstSeq, LastSeq: info.State.LastSeq, Records: info.State.Msgs, Bytes: info.State.Bytes,
-		Matches: len(info.State.Subjects) > 0, Doubtful: info.Cluster != nil && !leads(info.Cluster),
+		Matches: matches, Doubtful: info.Cluster != nil && !leads(info.Cluster),
 	}, nil
 }
 
-// Quotas returns the stream's own limit and its account's.
+// Quotas returns the stream's own limit and its account's. At either NATS refuses
+// every write, so a fifth of each is kept back.
 func (s *natsStream) Quotas(ctx context.Context) ([]Quota, error) {
 	info, err := s.info(ctx)
 	if err != nil {
@@ -42,7 +47,7 @@ func (s *natsStream) Quotas(ctx context.Context) ([]Quota, error) {
 	if t, ok := account.Tiers[fmt.Sprint("R", info.Config.Replicas)]; ok {
 		tier = t
 	}
-	return []Quota{{info.Config.MaxBytes, info.State.Bytes}, {tier.Limits.MaxStore, tier.Store}}, nil
+	return []Quota{{info.Config.MaxBytes / 5 * 4, info.State.Bytes}, {tier.Limits.MaxStore / 5 * 4, tier.Store}}, nil
 }
 
 func (s *natsStream) info(ctx context.Context, opts ...jetstream.StreamInfoOpt) (*jetstream.StreamInfo, error) {

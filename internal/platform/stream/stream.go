@@ -68,7 +68,7 @@ type Stream interface {
 	// State describes the stream. The filter, which may be empty, decides
 	// [State.Matches].
 	State(ctx context.Context, filter string) (State, error)
-	// Quotas returns the limits that the servers put on the stream's size.
+	// Quotas returns the limits that new work must keep to.
 	Quotas(ctx context.Context) ([]Quota, error)
 
 	// Purge removes every record before seq.
@@ -86,9 +86,10 @@ type Write struct {
 
 // Record is what a write left in a stream.
 type Record struct {
-	Seq  uint64
-	Time time.Time
-	Data []byte
+	Seq     uint64
+	Time    time.Time
+	Subject string
+	Data    []byte
 }
 
 // Reader reads a stream in order.
@@ -107,8 +108,9 @@ type Reader interface {
 type State struct {
 	FirstSeq, LastSeq uint64
 	Records, Bytes    uint64
-	// Matches is set if a record matches the filter that was given.
-	Matches bool
+	// Matches counts the records that match the filter that was given. The server
+	// has that in memory, so it also counts those that it cannot read.
+	Matches uint64
 	// Doubtful is set if the server that answered may have been replaced as the
 	// stream's leader, and so may not know of the latest writes.
 	Doubtful bool

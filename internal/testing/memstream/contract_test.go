@@ -90,5 +90,5 @@ func readAll(ctx context.Context, s stream.Stream, seq uint64) (all string) {
 }
 
 func describe(r stream.Record, err error) string {
-	return fmt.Sprintf("%d %q failed=%t missing=%t conflict=%t", r.Seq, r.Data, err != nil, errors.Is(err, stream.ErrNotFound), errors.Is(err, stream.ErrConflict))
+	return fmt.Sprintf("%d %s %q failed=%t missing=%t conflict=%t", r.Seq, r.Subject, r.Data, err != nil, errors.Is(err, stream.ErrNotFound), errors.Is(err, stream.ErrConflict))
 }

@@ -47,14 +47,9 @@ type Stream struct {
 	lastOnly bool
 
 	mu      sync.Mutex
-	records []record // by Seq
+	records []stream.Record // by Seq
 	lastSeq uint64
 	grown   chan struct{} // closed and replaced by each write
-}
-
-type record struct {
-	stream.Record
-	subject string
 }
 
 // Append implements [stream.Stream].
@@ -69,7 +64,7 @@ func (s *Stream) Append(_ context.Context, w stream.Write) (uint64, error) {
 		s.remove(last.Seq)
 	}
 	s.lastSeq++
-	s.records = append(s.records, record{stream.Record{Seq: s.lastSeq, Time: time.Now(), Data: w.Data}, w.Subject})
+	s.records = append(s.records, stream.Record{Seq: s.lastSeq, Time: time.Now(), Subject: w.Subject, Data: w.Data})
 	close(s.grown)
 	s.grown = make(chan struct{})
 	return s.lastSeq, nil
@@ -80,7 +75,7 @@ func (s *Stream) Get(_ context.Context, seq uint64) (stream.Record, error) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if i, found := s.find(seq); found {
-		return s.records[i].Record, nil
+		return s.records[i], nil
 	}
 	return stream.Record{}, stream.ErrNotFound
 }
@@ -97,8 +92,8 @@ func (s *Stream) Next(_ context.Context, seq uint64, filter string) (stream.Reco
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	for _, r := range s.after(seq) {
-		if matches(filter, r.subject) {
-			return r.Record, nil
+		if matches(filter, r.Subject) {
+			return r, nil
 		}
 	}
 	return stream.Record{}, stream.ErrNotFound
@@ -115,8 +110,10 @@ func (s *Stream) State(_ context.Context, filter string) (stream.State, error) {
 		state.FirstSeq = s.lastSeq + 1
 	}
 	for _, r := range s.records {
-		state.Bytes += uint64(len(r.subject) + len(r.Data))
-		state.Matches = state.Matches || filter != "" && matches(filter, r.subject)
+		state.Bytes += uint64(len(r.Subject) + len(r.Data))
+		if filter != "" && matches(filter, r.Subject) {
+			state.Matches++
+		}
 	}
 	return state, nil
 }
@@ -144,18 +141,18 @@ func (s *Stream) Delete(_ context.Context, seq uint64) error {
 }
 
 func (s *Stream) find(seq uint64) (int, bool) {
-	return slices.BinarySearchFunc(s.records, seq, func(r record, seq uint64) int { return cmp.Compare(r.Seq, seq) })
+	return slices.BinarySearchFunc(s.records, seq, func(r stream.Record, seq uint64) int { return cmp.Compare(r.Seq, seq) })
 }
 
-func (s *Stream) after(seq uint64) []record {
+func (s *Stream) after(seq uint64) []stream.Record {
 	i, _ := s.find(seq + 1)
 	return s.records[i:]
 }
 
 func (s *Stream) last(subject string) (stream.Record, error) {
-	for i := len(s.records) - 1; i >= 0; i-- {
-		if s.records[i].subject == subject {
-			return s.records[i].Record, nil
+	for _, r := range slices.Backward(s.records) {
+		if r.Subject == subject {
+			return r, nil
 		}
 	}
 	return stream.Record{}, stream.ErrNotFound

@@ -50,5 +50,5 @@ func (r *reader) take() (stream.Record, <-chan struct{}) {
 		return stream.Record{}, r.stream.grown
 	}
 	r.seq, r.waiting = rest[0].Seq, uint64(len(rest)-1)
-	return rest[0].Record, nil
+	return rest[0], nil
 }

@@ -25,14 +25,12 @@ import (
 
 func TestTheRealProcess(t *testing.T) {
 	t.Parallel()
-	binary := filepath.Join(t.TempDir(), "bridge")
-	if out, err := exec.CommandContext(t.Context(), "go", "build", "-ldflags=-s -w", "-o", binary, "../../../cmd/bridge").CombinedOutput(); err != nil {
-		t.Fatalf("go build: %v\n%s", err, out)
-	}
+	binary := buildBridge(t)
 	for name, test := range map[string]func(*testing.T, bridgeBinary){
 		"loses nothing to SIGKILL":              losesNothingToSIGKILL,
 		"finishes what is in flight on SIGTERM": finishesOnSIGTERM,
 		"keeps a second one off its store":      keepsASecondProcessOut,
+		"stops at damage until it is repaired":  stopsAtDamage,
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
@@ -117,6 +115,15 @@ func keepsASecondProcessOut(t *testing.T, b bridgeBinary) { //nolint:thelper // 
 
 	ward.push(first, ward.page("p1", "metro1"))
 	ward.hears("p1 delivered 1000")
+}
+
+func buildBridge(t *testing.T) string {
+	t.Helper()
+	binary := filepath.Join(t.TempDir(), "bridge")
+	if out, err := exec.CommandContext(t.Context(), "go", "build", "-ldflags=-s -w", "-o", binary, "../../../cmd/bridge").CombinedOutput(); err != nil {
+		t.Fatalf("go build: %v\n%s", err, out)
+	}
+	return binary
 }
 
 // bridgeBinary is the built command, and a directory for it to work in.

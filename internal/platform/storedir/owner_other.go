@@ -1,0 +1,5 @@
+//go:build !unix
+
+package storedir
+
+func giveToOwnerOf(string, string) error { return nil }
