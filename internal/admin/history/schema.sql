@@ -40,8 +40,14 @@ CREATE TABLE deliveries (
 CREATE INDEX by_category ON deliveries (category, accepted, seq, rank, took);
 CREATE INDEX by_recipient ON deliveries (era, recipient, accepted, seq, rank);
 
+-- Each recipient once, so that a pattern need not be tried on every delivery.
+CREATE TABLE recipients (
+	recipient TEXT PRIMARY KEY,
+	last      INTEGER NOT NULL -- when its newest delivery was accepted
+) WITHOUT ROWID;
+
 -- Hashes of the senders' ids, the links' tracking numbers, groups' names and, in an
--- archive, the gateway's own ids. They are removed an era at a time.
+-- archive, the gateway's own ids.
 CREATE TABLE ids (
 	era      INTEGER NOT NULL,
 	hash     INTEGER NOT NULL,

@@ -56,7 +56,8 @@ func byID(kind, id string) way {
 }
 
 func byRecipient(p config.Pattern) way {
-	return way{"deliveries INDEXED BY by_recipient", join("AND", where("era IN ("+eras("deliveries")+")"), like("recipient", p))}
+	c := like("recipient", p)
+	return way{"deliveries INDEXED BY by_recipient", where("era IN ("+eras("deliveries")+") AND recipient IN (SELECT recipient FROM recipients WHERE "+c.text+")", c.args...)}
 }
 
 // plan returns the ways that together lead to every match.

@@ -10,11 +10,13 @@ import (
 
 const (
 	// pruneBatch is the number of messages that one transaction removes.
-	pruneBatch = 1000
+	pruneBatch = 5000
 
 	// A flood pushes out only the older refusals of the same account, or of strangers.
 	maxAccountRefusals  = 100_000
 	maxStrangerRefusals = 10_000
+	// trimAfter is the number of notes by which they may exceed that between prunings.
+	trimAfter = 2000
 )
 
 // resume finds the place from which the log is to be read, and applies what has
@@ -76,6 +78,7 @@ func startOver(tx *transaction) {
 	if tx.number(`SELECT archive FROM progress`) == 0 {
 		tx.exec(`DELETE FROM deliveries`)
 		tx.exec(`DELETE FROM ids`)
+		tx.exec(`DELETE FROM recipients`)
 		return
 	}
 	abandon(tx, `settled IS NULL`)
@@ -102,31 +105,46 @@ func (w *writer) prune(ctx context.Context) error {
 		return err
 	}
 	horizon := nanos(w.horizon())
-	for more := true; more && ctx.Err() == nil; {
+	for more := true; more; {
 		// As in the log, a message stays until its last recipient may go.
-		old, err := collect(ctx, w.db, func(p *Place) []any { return []any{&p.Accepted, &p.Message} },
-			`SELECT accepted, seq FROM deliveries WHERE accepted < ?1 GROUP BY accepted, seq
-			HAVING count(settled) = count(*) AND max(settled) < ?1 LIMIT ?2`, horizon, pruneBatch)
-		if err == nil {
-			err = w.db.write(ctx, func(tx *transaction) {
-				for _, p := range old {
-					tx.exec(`DELETE FROM deliveries WHERE accepted = ? AND seq = ?`, p.Accepted, p.Message)
-					tx.exec(`DELETE FROM chapters WHERE accepted = ? AND seq = ?`, p.Accepted, p.Message)
-				}
-			})
+		old, err := collect(ctx, w.db, messageColumns, `SELECT accepted, seq FROM deliveries WHERE accepted < ?1 GROUP BY accepted, seq
+			HAVING count(settled) = count(*) AND max(settled) < ?1 ORDER BY accepted, seq LIMIT ?2`, horizon, pruneBatch)
+		if err == nil && len(old) > 0 {
+			err = w.db.write(ctx, func(tx *transaction) { remove(tx, old) })
 		}
 		if err != nil {
 			return err
 		}
 		more = len(old) == pruneBatch
 	}
-	return w.pruneRest(ctx, horizon)
+	return errors.Join(w.trimRefusals(ctx), w.db.write(ctx, func(tx *transaction) {
+		tx.exec(`DELETE FROM recipients WHERE last < ?1 AND recipient NOT IN (SELECT recipient FROM deliveries WHERE accepted < ?1)`, horizon)
+		tx.exec(`DELETE FROM notes WHERE kind IN (?, ?) AND time < ?`, refusals, actions, horizon)
+		tx.exec(`DELETE FROM gaps WHERE until < ?`, horizon)
+		tx.exec(`PRAGMA incremental_vacuum`)
+	}))
+}
+
+func messageColumns(p *Place) []any { return []any{&p.Accepted, &p.Message} }
+
+// remove deletes messages, which are in the order of their acceptance.
+func remove(tx *transaction, messages []Place) {
+	touched := map[uint64]bool{}
+	for _, p := range messages {
+		touched[p.Message/eraSpan] = true
+		tx.exec(`DELETE FROM deliveries WHERE accepted = ? AND seq = ?`, p.Accepted, p.Message)
+		tx.exec(`DELETE FROM chapters WHERE accepted = ? AND seq = ?`, p.Accepted, p.Message)
+	}
+	for era := range touched {
+		tx.exec(`DELETE FROM ids WHERE era = ? AND accepted <= ? AND NOT EXISTS (SELECT 1 FROM deliveries
+			WHERE (accepted, seq, rank) = (ids.accepted, ids.seq, ids.rank))`, era, messages[len(messages)-1].Accepted)
+	}
 }
 
 // closeVanished abandons the open deliveries whose message has left the log. Only
 // events that were never read leave such rows, which would else stay for ever.
 func (w *writer) closeVanished(ctx context.Context) error {
-	open, err := collect(ctx, w.db, func(p *Place) []any { return []any{&p.Accepted, &p.Message} },
+	open, err := collect(ctx, w.db, messageColumns,
 		`SELECT DISTINCT accepted, seq FROM deliveries INDEXED BY by_category
 		WHERE category IN (SELECT category FROM categories WHERE class = ?) AND accepted < ? LIMIT 100`,
 		Pending, nanos(time.Now().Add(-w.opts.Retention)))
@@ -138,7 +156,9 @@ func (w *writer) closeVanished(ctx context.Context) error {
 	return err
 }
 
-func (w *writer) pruneRest(ctx context.Context, horizon int64) error {
+// trimRefusals cuts the refusals of each account, and of strangers, down to their share.
+func (w *writer) trimRefusals(ctx context.Context) error {
+	w.untrimmed = 0
 	type usage struct {
 		owner string
 		count int
@@ -149,9 +169,6 @@ func (w *writer) pruneRest(ctx context.Context, horizon int64) error {
 		return err
 	}
 	return w.db.write(ctx, func(tx *transaction) {
-		tx.exec(`DELETE FROM ids WHERE era IN (` + eras("ids") + ` WHERE NOT EXISTS (SELECT 1 FROM deliveries WHERE deliveries.era = eras.era))`)
-		tx.exec(`DELETE FROM notes WHERE kind IN (?, ?) AND time < ?`, refusals, actions, horizon)
-		tx.exec(`DELETE FROM gaps WHERE until < ?`, horizon)
 		for _, s := range shares {
 			limit := maxAccountRefusals
 			if s.owner == "" {
@@ -161,7 +178,6 @@ func (w *writer) pruneRest(ctx context.Context, horizon int64) error {
 				trim(tx, s.owner, s.count-limit)
 			}
 		}
-		tx.exec(`PRAGMA incremental_vacuum`)
 	})
 }
 

@@ -33,8 +33,9 @@ type change struct {
 // writer carries changes from a follower of the log to the database.
 type writer struct {
 	*History
-	db   *database
-	last change // the newest that is written, without its rows
+	db        *database
+	last      change // the newest that is written, without its rows
+	untrimmed int    // notes written since refusals were last trimmed
 
 	feed chan change
 	full chan struct{} // the feed has no room
@@ -127,7 +128,7 @@ func (w *writer) flush(ctx context.Context) error {
 		if err := w.save(ctx, &b, notes); err != nil {
 			return err
 		}
-		w.last = b.last
+		w.last, w.untrimmed = b.last, w.untrimmed+len(notes)
 		w.inbox.written(len(notes), gaps)
 		if waiting == 0 {
 			break
@@ -136,6 +137,9 @@ func (w *writer) flush(ctx context.Context) error {
 	if w.trouble.Load() != nil && w.last.seq >= w.follower.Load().Position() {
 		w.trouble.Store(nil)
 		w.opts.Log.Info("the history is being written again")
+	}
+	if w.untrimmed >= trimAfter {
+		return w.trimRefusals(ctx)
 	}
 	return nil
 }
