@@ -34,6 +34,7 @@ func newTab(t *testing.T) *tab {
 		chromedp.NoSandbox, // which a container has no means for
 		chromedp.Flag("host-resolver-rules", "MAP *.test 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"),
 		chromedp.Flag("no-proxy-server", true),
+		chromedp.IgnoreCertErrors, // a test signs its own
 	)...)
 	ctx, closeTab := chromedp.NewContext(ctx)
 	t.Cleanup(func() {
@@ -43,6 +44,7 @@ func newTab(t *testing.T) *tab {
 	})
 	b := &tab{t: t, ctx: ctx}
 	b.do(chromedp.EmulateViewport(1280, 800))
+	b.liveIn("UTC")
 	messages := chromedp.Console(ctx)
 	go func() {
 		for m, err := range messages {
@@ -53,6 +55,13 @@ func newTab(t *testing.T) *tab {
 		}
 	}()
 	return b
+}
+
+// liveIn sets the reader's time zone.
+func (b *tab) liveIn(zone string) {
+	b.t.Helper()
+	_, err := chromedp.Call(b.ctx, emulation.SetTimezoneOverride, emulation.SetTimezoneOverrideParams{TimezoneID: zone})
+	b.must(err)
 }
 
 func (b *tab) must(err error) {
@@ -129,7 +138,8 @@ func (b *tab) examine(name string) {
 	}
 	gt.Equal(b.t, "senders' elements in "+name, evaluate[int](b, `document.querySelectorAll("main img, main script, [onerror]").length`), 0)
 	for _, line := range b.log.All() {
-		if !strings.Contains(line, "status of 401") { // the sign-in page has it
+		// The sign-in page has that status, and only HTTPS and loopback honour that header.
+		if !strings.Contains(line, "status of 401") && !strings.Contains(line, "Cross-Origin-Opener-Policy header has been ignored") {
 			b.t.Errorf("by %s, the browser said: %s", name, line)
 		}
 	}

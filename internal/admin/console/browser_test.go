@@ -128,7 +128,7 @@ func TestAnOperatorSignsInAndActs(t *testing.T) {
 	s.load(click(".links .primary"))
 	gt.Equal(t, "the link", s.text(".links .badge"), "up")
 
-	gt.Equal(t, "status after signing out", s.load(click(".top .quiet")), http.StatusUnauthorized)
+	gt.Equal(t, "status after signing out", s.load(click(".who button")), http.StatusUnauthorized)
 }
 
 func TestTheOverviewKeepsUpAndSaysWhenItCannot(t *testing.T) {

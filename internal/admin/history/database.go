@@ -98,6 +98,12 @@ func (db *database) prepare(ctx context.Context) error {
 	return db.write(ctx, func(tx *transaction) { tx.exec(fmt.Sprintf("%s; PRAGMA user_version = %d", schema, schemaVersion)) })
 }
 
+// checkpoint empties the write-ahead file, which still holds what has been deleted.
+func (db *database) checkpoint(ctx context.Context) error {
+	_, err := db.writer.ExecContext(ctx, "PRAGMA wal_checkpoint(truncate)")
+	return err
+}
+
 func (db *database) close() {
 	if db.writer != nil {
 		_ = db.writer.Close()

@@ -119,6 +119,13 @@ func (h *History) replace(ctx context.Context, cause error) error {
 	if h.opts.Archive == 0 {
 		return nil
 	}
-	lost := gap{everything, "the history was found damaged", h.horizon(), time.Now().Add(-h.opts.Retention)}
-	return db.write(ctx, lost.save)
+	return db.write(ctx, func(tx *transaction) {
+		tx.exec(`UPDATE progress SET archive = true`)
+		h.beyondLog("the history was found damaged").save(tx)
+	})
+}
+
+// beyondLog is the gap of an archive that has nothing but the log to start from.
+func (h *History) beyondLog(cause string) gap {
+	return gap{everything, cause, h.horizon(), time.Now().Add(-h.opts.Retention)}
 }

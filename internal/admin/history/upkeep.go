@@ -37,7 +37,11 @@ func (w *writer) resume(ctx context.Context) error {
 		return err
 	}
 	wantArchive, wantText := w.opts.Archive > 0, w.opts.ArchiveText
+	late := wantArchive && !archive && w.opts.Store.Gone(ctx, 1)
 	return w.db.write(ctx, func(tx *transaction) {
+		if late {
+			w.beyondLog("the history was not being kept").save(tx)
+		}
 		if archive && !wantArchive {
 			tx.exec(`DELETE FROM chapters`)
 		}
@@ -122,7 +126,7 @@ func (w *writer) prune(ctx context.Context) error {
 		tx.exec(`DELETE FROM notes WHERE kind IN (?, ?) AND time < ?`, refusals, actions, horizon)
 		tx.exec(`DELETE FROM gaps WHERE until < ?`, horizon)
 		tx.exec(`PRAGMA incremental_vacuum`)
-	}))
+	}), w.db.checkpoint(ctx))
 }
 
 func messageColumns(p *Place) []any { return []any{&p.Accepted, &p.Message} }
