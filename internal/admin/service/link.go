@@ -27,7 +27,7 @@ func (svc *Service) Links(ctx context.Context) (*api.Links, error) {
 			continue // a reload has just removed it
 		}
 		link := api.Link{
-			Name: h.Link, Protocol: bus.Protocol(cfg.Protocol), Host: view.Host(cfg.URL),
+			Name: h.Link, Protocol: cfg.Protocol, Host: view.Host(cfg.URL),
 			Paused: h.Paused, DownSince: h.DownSince, Diverted: h.Diverted, Warning: svc.Receipts.Warning(h.Link),
 		}
 		if !h.DownSince.IsZero() {

@@ -68,8 +68,13 @@ func (svc *Service) audit(a Actor, action api.Action, err error) {
 	}
 	var attrs []slog.Attr
 	for _, field := range [][2]string{
-		{"id", string(action.Message)}, {"link", action.Link}, {"search", action.Search},
-		{"operator", a.Name}, {"from", a.Source}, {"result", action.Result}, {"reason", a.Reason},
+		{"id", string(action.Message)},
+		{"link", action.Link},
+		{"search", action.Search},
+		{"operator", a.Name},
+		{"from", a.Source},
+		{"result", action.Result},
+		{"reason", a.Reason},
 	} {
 		if field[1] != "" {
 			attrs = append(attrs, slog.String(field[0], field[1]))

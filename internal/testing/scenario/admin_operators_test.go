@@ -88,6 +88,8 @@ func TestCancelAndRetryWorkOnEveryMatch(t *testing.T) {
 	r.prints("Pages to send again: 2 Done for 2,", 0, "retry", "--link", "metro", "--yes")
 	r.prints("Done for 0, not done for 0, skipped 2", 0, "retry", "--since", "1h", "--yes")
 	r.finds(api.Query{State: "pending", Link: "metro"}, "f2 5550100 pending", "f1 5550100 pending")
+	r.resume("phones")
+	gt.Contains(t, "the one page left on phones", r.phones.pushes.Next(t).Addresses[0], "9550101")
 }
 
 func TestStatusShowsTheConfigurationWithoutSecrets(t *testing.T) {

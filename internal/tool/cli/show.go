@@ -138,8 +138,8 @@ func describeEntry(e api.Entry) string {
 	if e.Reply != nil {
 		what += ": " + describeContent(e.Reply)
 	}
-	for _, c := range e.Changes {
-		what += "; " + c.String()
+	if len(e.Changes) > 0 {
+		what += " " + fmt.Sprint(e.Changes)
 	}
 	if e.Advice != "" {
 		what += ". " + e.Advice
