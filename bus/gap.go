@@ -143,12 +143,20 @@ func (s *Store) beginRemovals(ctx context.Context) error {
 		return err
 	}
 	removals, revision, err := s.removals(ctx)
-	// An earlier release may have purged the log since the list was begun.
-	purged := removals.Unexplained(seqset.Range(1, max(state.FirstSeq, 1)-1))
-	if err != nil || revision != 0 && len(purged) == 0 {
+	if err != nil {
 		return err
 	}
+	// An earlier release may have run since the list was begun. The owner of a sole
+	// store has verified it, so what is absent now was removed.
+	purged := removals.Unexplained(seqset.Range(1, max(state.FirstSeq, 1)-1))
 	removals.List(purged)
+	holes := state.Records < removals.Unexplained(seqset.Range(1, state.LastSeq)).Count()
+	if holes {
+		removals.UnlistedTo = state.LastSeq
+	}
+	if revision != 0 && len(purged) == 0 && !holes {
+		return nil
+	}
 	if _, err := s.removalsRegister().Put(ctx, removals, revision); !errors.Is(err, ErrConflict) {
 		return err
 	}

@@ -21,6 +21,7 @@ import (
 	"github.com/pagebridge/pagebridge/internal/platform/filestore"
 	"github.com/pagebridge/pagebridge/internal/platform/natsd"
 	"github.com/pagebridge/pagebridge/internal/platform/storedir"
+	"github.com/pagebridge/pagebridge/internal/platform/stream"
 )
 
 func check(t *testing.T, err error) {
@@ -146,7 +147,7 @@ func TestWhatACrashLeavesOfUnacknowledgedWritesIsNoDamage(t *testing.T) {
 	// The same shapes are damage where the write was acknowledged.
 	r.accept(100, false)
 	for want, harm := range map[string]func([]byte) []byte{
-		"1.blk: the log ends at record 5, but had reached 6":   func(b []byte) []byte { return b[:len(b)-1] },
+		"bytes cannot be read":                                 func(b []byte) []byte { return b[:len(b)-1] },
 		"1.blk: the log ends at record 2, but had reached 6":   func(b []byte) []byte { return b[:acknowledged] },
 		fmt.Sprint("cannot be read, from byte ", acknowledged): func(b []byte) []byte { clear(b[acknowledged : acknowledged+1024]); return b },
 	} {
@@ -235,6 +236,35 @@ func TestARunningStoreIsSeenWholeWhileRetentionWorks(t *testing.T) {
 			t.Fatalf("%d pages look as if they were waiting", len(open))
 		}
 	}
+}
+
+func TestWhatAnEarlierReleaseHasRemovedMeanwhileIsNoGap(t *testing.T) {
+	t.Parallel()
+	r := start(t, t.TempDir())
+	for range 4 {
+		r.accept(1, false)
+	}
+	log, err := stream.Existing(t.Context(), r.server.Conn(), storedir.Log)
+	check(t, err)
+	check(t, errors.Join(log.Purge(t.Context(), 2), log.Delete(t.Context(), 3)))
+	r.server.Close()
+
+	r = start(t, r.dir)
+	if !r.Gone(t.Context(), 1) || r.Gone(t.Context(), 2) || !r.Gone(t.Context(), 3) {
+		t.Error("records 1 and 3, and no others, should be gone")
+	}
+}
+
+func TestAStreamThatHoldsNoPagesCannotKeepTheServerFromStarting(t *testing.T) {
+	t.Parallel()
+	r, journal := start(t, t.TempDir()), stream.Config{Name: "JOURNAL", Subjects: "journal.>"}
+	streams, err := stream.On(r.server.Conn())
+	check(t, err)
+	_, err = streams.Open(t.Context(), journal)
+	check(t, err)
+	r.server.Close()
+	check(t, os.Remove(filepath.Join(storedir.StreamDir(r.dir, journal), "meta.sum")))
+	start(t, r.dir).accept(1, true)
 }
 
 func TestAKillDuringTheFirstStartIsNoDamage(t *testing.T) {
