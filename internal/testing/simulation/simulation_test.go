@@ -1,0 +1,59 @@
+package simulation
+
+import (
+	"flag"
+	"strings"
+	"testing"
+	"testing/cryptotest"
+	"testing/synctest"
+
+	"github.com/google/go-cmp/cmp"
+)
+
+var (
+	first   = flag.Uint64("first", 1, "the first seed to run")
+	seeds   = flag.Uint64("seeds", 400, "how many seeds to run")
+	only    = flag.Uint64("seed", 0, "run only this seed, and tell its whole story")
+	stories = flag.Int("stories", 1, "stop after this many seeds have failed")
+)
+
+// simulate plays one seed to its end. Seeds cannot run in parallel within a
+// process, since each makes crypto/rand repeatable.
+func simulate(t *testing.T, seed uint64) (w *world) {
+	t.Helper()
+	synctest.Test(t, func(t *testing.T) {
+		cryptotest.SetGlobalRandom(t, seed)
+		w = newWorld(t, seed)
+		w.run()
+		w.check()
+	})
+	return w
+}
+
+func TestSeeds(t *testing.T) {
+	if *only != 0 {
+		w := simulate(t, *only)
+		t.Log("\n" + w.configuration() + w.tell(nil))
+		for _, v := range w.violations {
+			t.Error(v.what)
+		}
+		return
+	}
+	failed := 0
+	for seed := *first; seed < *first+*seeds && failed < *stories; seed++ {
+		if w := simulate(t, seed); len(w.violations) > 0 {
+			failed++
+			v := w.violations[0]
+			t.Errorf("seed %d: %s\n%s\nReplay it with -seed %d -v", seed, v.what, w.tell(v.about), seed)
+		}
+	}
+}
+
+func TestASeedReplays(t *testing.T) {
+	for seed := range uint64(20) {
+		once, again := simulate(t, seed).tell(nil), simulate(t, seed).tell(nil)
+		if diff := cmp.Diff(strings.Split(once, "\n"), strings.Split(again, "\n")); diff != "" {
+			t.Errorf("seed %d told two stories:\n%s", seed, diff)
+		}
+	}
+}
