@@ -49,11 +49,12 @@ type Progress struct {
 	Terms    Terms     `json:"terms,omitzero"`
 	Parts    []Part    `json:"parts,omitempty"`
 	Round    int       `json:"round,omitempty"` // counts how often the text was split anew
+	Whole    []int     `json:"whole,omitempty"` // the earlier rounds in which it went in one part
 	HandedAt time.Time `json:"handed_at,omitzero"`
 
 	Queued     bool      `json:"queued,omitempty"`     // the link has, at some time, had every part
-	Doubt      bool      `json:"doubt,omitempty"`      // an attempt's fate is unknown
-	Elsewhere  bool      `json:"elsewhere,omitempty"`  // and that attempt was on another link than the last
+	Doubt      bool      `json:"doubt,omitempty"`      // a copy may be out that the parts' stages do not show
+	Elsewhere  bool      `json:"elsewhere,omitempty"`  // and that is on another link, or under other ids
 	Stopped    bool      `json:"stopped,omitempty"`    // there will be no further attempt
 	NoReceipt  bool      `json:"no_receipt,omitempty"` // the link declined to confirm delivery
 	NoRead     bool      `json:"no_read,omitempty"`    // the link declined read receipts
@@ -92,6 +93,9 @@ type Terms struct {
 	Ask bool `json:"ask,omitempty"`
 	// Listen is how long such a link is asked for replies and read receipts.
 	Listen time.Duration `json:"listen,omitempty"`
+	// UniqueIDs is set if the link takes each id only once. It makes one message of
+	// all attempts under an id, and may never take an id that it has refused.
+	UniqueIDs bool `json:"unique_ids,omitempty"`
 }
 
 // Part is one of the pages that a delivery takes. Most take one.
@@ -101,8 +105,21 @@ type Part struct {
 	Heard    bool   `json:"heard,omitempty"`    // a receipt overtook the answer to the last attempt
 	Returned bool   `json:"returned,omitempty"` // the link has handed it back, so a receipt may be of an earlier attempt
 
-	// Cancelled is set once the link has cancelled this part of several.
+	// Copies counts the attempts that the link took or may have taken, less those
+	// that it has since failed or handed back.
+	Copies int `json:"copies,omitempty"`
+	// Unanswered counts the attempts in doubt that no outage explains.
+	Unanswered int `json:"unanswered,omitempty"`
+	// Failure is set once the part is given up. It becomes the outcome only if no
+	// copy is out.
+	Failure *Outcome `json:"failure,omitempty"`
+	// Cancelled is set if that failure is a cancellation at the link.
 	Cancelled bool `json:"cancelled,omitempty"`
+
+	// Renewal tells apart the ids that the part has had on a link with UniqueIDs.
+	Renewal int `json:"renewal,omitempty"`
+	// Refused is set if the link has refused an attempt under the present id.
+	Refused bool `json:"refused,omitempty"`
 }
 
 // Stage is how far a part has come.
@@ -145,19 +162,7 @@ func (d *Delivery) Settled() bool { return d.Final() && len(d.Due) == 0 }
 
 // Sendable reports whether the delivery needs another attempt on a link.
 func (d *Delivery) Sendable() bool {
-	return !d.Final() && !d.Stopped && !d.reached(StageTaken)
-}
-
-// MayHaveLeft reports whether a link has, or may have, any of the message.
-func (d *Delivery) MayHaveLeft() bool {
-	return d.Doubt || d.count(StageUnsent) < len(d.Parts)
-}
-
-// MayHaveCopy reports whether an earlier attempt may have left a copy that a
-// cancellation at the present link does not reach: on another link, or under
-// other ids.
-func (d *Delivery) MayHaveCopy() bool {
-	return d.Elsewhere || d.Doubt && d.Round > 0
+	return !d.Final() && !d.Stopped && (len(d.Parts) == 0 || slices.ContainsFunc(d.Parts, Part.due))
 }
 
 // Describe tells a person where the delivery stands and what the link said.
@@ -165,6 +170,12 @@ func (d *Delivery) Describe() string {
 	notes := []string{d.standing()}
 	if d.Peer != nil {
 		notes = append(notes, "link: "+d.Peer.String())
+	}
+	if (d.State == Undeliverable || d.State == Expired) && slices.ContainsFunc(d.Parts, Part.MayBeOut) {
+		notes = append(notes, "other parts of the text may have arrived")
+	}
+	if d.Final() && !d.Outcome.Confirmed && d.reached(StageDelivered) {
+		notes = append(notes, "the device has since confirmed that it has the message")
 	}
 	if d.Truncated {
 		notes = append(notes, "the text was cut short")
@@ -182,6 +193,8 @@ func (d *Delivery) standing() string {
 	switch {
 	case d.Outcome != nil:
 		return d.Outcome.Text
+	case slices.ContainsFunc(d.Parts, Part.givenUp) && !d.Sendable():
+		return "Not sent again; waiting for the result of an attempt that may have arrived"
 	case d.reached(StageTaken):
 		return "Accepted by the link; waiting for its result"
 	case d.Stopped && d.MayHaveLeft():
@@ -202,17 +215,6 @@ func (d *Delivery) count(stage Stage) int {
 	n := 0
 	for _, p := range d.Parts {
 		if p.Stage == stage {
-			n++
-		}
-	}
-	return n
-}
-
-// recalled returns the number of parts that the link has cancelled.
-func (d *Delivery) recalled() int {
-	n := 0
-	for _, p := range d.Parts {
-		if p.Cancelled && p.Stage < StageDelivered {
 			n++
 		}
 	}

@@ -9,6 +9,19 @@
 //
 // A program that only listens needs [Subjects] and [Decode].
 //
+// # What is known of an attempt
+//
+// Every attempt puts a copy of a [Part] out, from the moment that it is claimed.
+// Only the link's own word takes a copy back: it refuses the attempt, or it later
+// reports that the copy has failed, was cancelled or is to be sent again. Silence,
+// a crash and an answer that cannot be read take nothing back. A copy on another
+// link, or under an earlier id, can no longer be accounted for and stays out.
+//
+// The outcome follows from the copies. It is confirmed when the device has every
+// part. It is cancelled when no copy of any part is out, and expired or
+// undeliverable when none of some part is. Otherwise the page may have arrived:
+// it waits for a receipt if one can come, and ends as timeout or unknown.
+//
 // # Failure rules
 //
 // An error from a write means that it is not known to be stored, not that it

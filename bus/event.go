@@ -71,6 +71,9 @@ func Decode(data []byte, seq uint64) (*Event, error) {
 	case (e.Message == nil) == (e.Delivery == nil):
 		return nil, fmt.Errorf("record %d is not an event", seq)
 	}
+	if e.Delivery != nil {
+		e.Delivery.countCopies()
+	}
 	e.placed(seq)
 	return e, nil
 }

@@ -6,6 +6,7 @@ import (
 	"crypto/sha256"
 	"encoding/base32"
 	"encoding/binary"
+	"strconv"
 	"strings"
 )
 
@@ -58,6 +59,9 @@ type Ticket struct {
 
 	// Part and Round identify a part that went to a link.
 	Part, Round int
+	// Renewal makes a new id of the same ticket, for a link that has refused the
+	// last. Above 0 it follows the 32 characters, after a hyphen.
+	Renewal int
 
 	// ToAccount is set on what went to an account, and Number then tells those
 	// things apart. It is below 32768.
@@ -74,20 +78,26 @@ func (s *Store) Issue(t Ticket) string {
 	b := binary.BigEndian.AppendUint16(nil, uint16(t.Recipient))
 	b = binary.BigEndian.AppendUint16(b, uint16(which))
 	b = append(b, s.sign("ticket", string(t.Message), string(b))[:signatureBytes]...)
-	return string(t.Message) + idEncoding.EncodeToString(b)
+	text := string(t.Message) + idEncoding.EncodeToString(b)
+	if t.Renewal > 0 {
+		text += "-" + strconv.Itoa(t.Renewal)
+	}
+	return text
 }
 
 // Redeem returns the ticket with the given text, if this store issued it.
 func (s *Store) Redeem(text string) (Ticket, bool) {
 	text = strings.ToLower(strings.TrimSpace(text))
-	if len(text) != ticketLength {
+	signed, renewal, _ := strings.Cut(text, "-")
+	if len(signed) != ticketLength {
 		return Ticket{}, false
 	}
-	b, err := idEncoding.DecodeString(text[idLength:])
+	b, err := idEncoding.DecodeString(signed[idLength:])
 	if err != nil || len(b) != idBytes {
 		return Ticket{}, false
 	}
 	t := Ticket{Message: ID(text[:idLength]), Recipient: int(binary.BigEndian.Uint16(b))}
+	t.Renewal, _ = strconv.Atoi(renewal) // anything but a number fails the comparison below
 	if which := int(binary.BigEndian.Uint16(b[2:])); which&accountBit != 0 {
 		t.ToAccount, t.Number = true, which&^accountBit
 	} else {

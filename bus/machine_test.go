@@ -39,6 +39,9 @@ type answer Report
 func (a answer) apply(m *Message, d *Delivery, e *Event) bool {
 	a.Attempt, a.Round = d.Attempts, d.Round
 	a.Part = max(0, slices.IndexFunc(d.Parts, func(p Part) bool { return p.Stage == StageSending }))
+	if len(d.Parts) > 0 {
+		a.Renewal = d.Parts[a.Part].Renewal
+	}
 	return Report(a).apply(m, d, e)
 }
 
@@ -111,6 +114,8 @@ func TestSteps(t *testing.T) {
 		taken     = answer{Verdict: VerdictTaken}
 		timedOut  = answer{Verdict: VerdictTrouble, Doubt: true}
 		refused   = answer{Verdict: VerdictTrouble}
+		counted   = answer{Verdict: VerdictTrouble, Doubt: true, MaxSends: 3}
+		noSuch    = answer{Verdict: VerdictFailed, Outcome: noPager}
 		cannot    = answer{Verdict: VerdictFailed, Declined: RequestReceipt, Outcome: Outcome{State: Undeliverable, PAPCode: 3007}}
 		wontSay   = answer{Verdict: VerdictTaken, Declined: RequestReceipt}
 		delivered = Report{Verdict: VerdictDelivered}
@@ -129,43 +134,54 @@ func TestSteps(t *testing.T) {
 		steps   []Step
 		want    string
 	}{
-		"unconfirmed ends on acceptance":           {ConfirmNever, push, []Step{once, taken}, "delivered 1000 +outcome"},
-		"confirmed waits":                          {ConfirmRequired, push, []Step{awaited, taken}, "pending"},
-		"a receipt confirms":                       {ConfirmRequired, push, []Step{awaited, taken, delivered}, "delivered 1000 confirmed +outcome"},
-		"a receipt overtakes the answer":           {ConfirmRequired, push, []Step{awaited, delivered, taken}, "delivered 1000 confirmed +outcome"},
-		"a receipt comes twice":                    {ConfirmRequired, push, []Step{awaited, taken, delivered, delivered}, "delivered 1000 confirmed +outcome"},
-		"a receipt before any attempt is void":     {ConfirmRequired, push, []Step{delivered}, "pending"},
-		"a receipt comes after the timeout":        {ConfirmRequired, push, []Step{awaited, taken, wait(11 * time.Minute), delivered}, "timeout 4000 +outcome"},
-		"a receipt settles a timed-out attempt":    {ConfirmRequired, push, []Step{awaited, timedOut, delivered, awaited}, "delivered 1000 confirmed +outcome"},
-		"no receipt will come, and one must":       {ConfirmRequired, push, []Step{awaited, wontSay}, "unknown 3007 +outcome"},
-		"no receipt will come, and none must":      {ConfirmPreferred, push, []Step{awaited, wontSay}, "delivered 1000 +outcome"},
-		"refused for its receipt, required":        {ConfirmRequired, push, []Step{awaited, cannot}, "undeliverable 3007 +outcome"},
-		"refused for its receipt, preferred":       {ConfirmPreferred, push, []Step{awaited, cannot, awaited, taken}, "delivered 1000 +outcome"},
-		"that refusal stored twice":                {ConfirmPreferred, push, []Step{awaited, cannot, cannot, awaited, taken}, "delivered 1000 +outcome"},
-		"cancelled before it left":                 {ConfirmNever, push, []Step{Cancel{}, once}, "cancelled 1000 +outcome"},
-		"cancelled after a clean refusal":          {ConfirmNever, push, []Step{once, refused, Cancel{}}, "cancelled 1000 +outcome"},
-		"cancelled after a timed-out attempt":      {ConfirmNever, push, []Step{once, timedOut, Cancel{}, once}, "unknown 4000 +outcome"},
-		"cancelled while the link takes it":        {ConfirmNever, push, []Step{once, Cancel{}, taken}, "delivered 1000 +outcome"},
-		"cancelled while the link refuses it":      {ConfirmNever, push, []Step{once, Cancel{}, refused}, "cancelled 1000 +outcome"},
-		"cancelled after QUEUED and a proxy's 503": {ConfirmNever, push, []Step{once, queued, refused, Cancel{}}, "unknown 4000 +outcome"},
-		"QUEUED follows a proxy's 503":             {ConfirmNever, push, []Step{once, refused, queued, Cancel{}}, "delivered 1000 +outcome"},
-		"a late answer undoes no hand-back":        {ConfirmNever, push, []Step{once, timedOut, once, returned, taken}, "pending repeat"},
-		"nor does a late QUEUED":                   {ConfirmRequired, push, []Step{awaited, taken, returned, awaited, refused, queued, Cancel{}}, "cancelled 1000 +outcome"},
-		"a second hand-back may repeat the first":  {ConfirmRequired, push, []Step{awaited, taken, returned, awaited, taken, returned, awaited}, "pending repeat"},
-		"cancelled between two parts":              {ConfirmRequired, push, []Step{split, taken, Cancel{}}, "unknown 4000 +outcome"},
-		"a crash leaves a claim behind":            {ConfirmNever, push, []Step{once, once, taken}, "delivered 1000 repeat +outcome"},
-		"never sent":                               {ConfirmNever, push, []Step{once, refused, wait(time.Hour), once}, "expired 4001 +outcome"},
-		"one part of two is not delivered":         {ConfirmRequired, push, []Step{split, taken, split, taken, second}, "pending"},
-		"both parts are":                           {ConfirmRequired, push, []Step{split, taken, split, taken, second, delivered}, "delivered 1000 confirmed +outcome"},
-		"one part fails":                           {ConfirmRequired, push, []Step{split, taken, split, taken, second, failed}, "undeliverable 2002 +outcome"},
-		"a receipt of an old split is void":        {ConfirmRequired, push, []Step{split, taken, awaited, taken, delivered}, "pending repeat"},
-		"a push hears no late failure":             {ConfirmNever, push, []Step{once, taken, failed}, "delivered 1000 +outcome"},
-		"a host hears a late failure once":         {ConfirmAny, host, []Step{once, taken, failed, failed}, "delivered 1000 +queued +late_failure"},
-		"READ implies DELIVERED":                   {ConfirmPreferred, host, []Step{awaited, taken, Report{Verdict: VerdictRead}}, "delivered 1000 confirmed +queued +outcome +read"},
-		"a reply implies it too, and comes once":   {ConfirmPreferred, host, []Step{awaited, taken, reply, reply}, "delivered 1000 confirmed +queued +outcome +reply"},
-		"a host hears no unconfirmed DELIVERED":    {ConfirmPreferred, host, []Step{awaited, wontSay}, "delivered 1000 +queued"},
-		"its link is removed":                      {ConfirmNever, push, []Step{Withdraw{}}, "undeliverable 3000 +outcome"},
-		"its link is removed, in doubt":            {ConfirmNever, push, []Step{once, timedOut, Withdraw{}}, "unknown 3000 +outcome"},
+		"unconfirmed ends on acceptance":              {ConfirmNever, push, []Step{once, taken}, "delivered 1000 +outcome"},
+		"confirmed waits":                             {ConfirmRequired, push, []Step{awaited, taken}, "pending"},
+		"a receipt confirms":                          {ConfirmRequired, push, []Step{awaited, taken, delivered}, "delivered 1000 confirmed +outcome"},
+		"a receipt overtakes the answer":              {ConfirmRequired, push, []Step{awaited, delivered, taken}, "delivered 1000 confirmed +outcome"},
+		"a receipt comes twice":                       {ConfirmRequired, push, []Step{awaited, taken, delivered, delivered}, "delivered 1000 confirmed +outcome"},
+		"a receipt before any attempt is void":        {ConfirmRequired, push, []Step{delivered}, "pending"},
+		"a receipt comes after the timeout":           {ConfirmRequired, push, []Step{awaited, taken, wait(11 * time.Minute), delivered}, "timeout 4000 +outcome"},
+		"a receipt settles a timed-out attempt":       {ConfirmRequired, push, []Step{awaited, timedOut, delivered, awaited}, "delivered 1000 confirmed +outcome"},
+		"no receipt will come, and one must":          {ConfirmRequired, push, []Step{awaited, wontSay}, "unknown 3007 +outcome"},
+		"no receipt will come, and none must":         {ConfirmPreferred, push, []Step{awaited, wontSay}, "delivered 1000 +outcome"},
+		"refused for its receipt, required":           {ConfirmRequired, push, []Step{awaited, cannot}, "undeliverable 3007 +outcome"},
+		"refused for its receipt, preferred":          {ConfirmPreferred, push, []Step{awaited, cannot, awaited, taken}, "delivered 1000 +outcome"},
+		"that refusal stored twice":                   {ConfirmPreferred, push, []Step{awaited, cannot, cannot, awaited, taken}, "delivered 1000 +outcome"},
+		"cancelled before it left":                    {ConfirmNever, push, []Step{Cancel{}, once}, "cancelled 1000 +outcome"},
+		"cancelled after a clean refusal":             {ConfirmNever, push, []Step{once, refused, Cancel{}}, "cancelled 1000 +outcome"},
+		"cancelled after a timed-out attempt":         {ConfirmNever, push, []Step{once, timedOut, Cancel{}, once}, "unknown 4000 +outcome"},
+		"cancelled while the link takes it":           {ConfirmNever, push, []Step{once, Cancel{}, taken}, "delivered 1000 +outcome"},
+		"cancelled while the link refuses it":         {ConfirmNever, push, []Step{once, Cancel{}, refused}, "cancelled 1000 +outcome"},
+		"cancelled after QUEUED and a proxy's 503":    {ConfirmNever, push, []Step{once, queued, refused, Cancel{}}, "delivered 1000 +outcome"},
+		"QUEUED follows a proxy's 503":                {ConfirmNever, push, []Step{once, refused, queued, Cancel{}}, "delivered 1000 +outcome"},
+		"a late answer undoes no hand-back":           {ConfirmNever, push, []Step{once, timedOut, once, returned, taken}, "pending repeat"},
+		"nor does a late QUEUED":                      {ConfirmRequired, push, []Step{awaited, taken, returned, awaited, refused, queued, Cancel{}}, "cancelled 1000 +outcome"},
+		"a second hand-back may repeat the first":     {ConfirmRequired, push, []Step{awaited, taken, returned, awaited, taken, returned, awaited}, "pending repeat"},
+		"cancelled between two parts":                 {ConfirmRequired, push, []Step{split, taken, Cancel{}}, "unknown 4000 +outcome"},
+		"a crash leaves a claim behind":               {ConfirmNever, push, []Step{once, once, taken}, "delivered 1000 repeat +outcome"},
+		"never sent":                                  {ConfirmNever, push, []Step{once, refused, wait(time.Hour), once}, "expired 4001 +outcome"},
+		"one part of two is not delivered":            {ConfirmRequired, push, []Step{split, taken, split, taken, second}, "pending"},
+		"both parts are":                              {ConfirmRequired, push, []Step{split, taken, split, taken, second, delivered}, "delivered 1000 confirmed +outcome"},
+		"one part fails":                              {ConfirmRequired, push, []Step{split, taken, split, taken, second, failed}, "undeliverable 2002 +outcome"},
+		"a receipt of an old split is void":           {ConfirmRequired, push, []Step{split, taken, awaited, taken, delivered}, "pending repeat"},
+		"a push hears no late failure":                {ConfirmNever, push, []Step{once, taken, failed}, "delivered 1000 +outcome"},
+		"a host hears a late failure once":            {ConfirmAny, host, []Step{once, taken, failed, failed}, "delivered 1000 +queued +late_failure"},
+		"READ implies DELIVERED":                      {ConfirmPreferred, host, []Step{awaited, taken, Report{Verdict: VerdictRead}}, "delivered 1000 confirmed +queued +outcome +read"},
+		"a reply implies it too, and comes once":      {ConfirmPreferred, host, []Step{awaited, taken, reply, reply}, "delivered 1000 confirmed +queued +outcome +reply"},
+		"a host hears once that no receipt will come": {ConfirmPreferred, host, []Step{awaited, wontSay}, "delivered 1000 +outcome"},
+		"a repeat is refused, and the first arrives":  {ConfirmRequired, push, []Step{awaited, timedOut, awaited, noSuch, delivered}, "delivered 1000 confirmed repeat +outcome"},
+		"a repeat is refused, and nothing follows":    {ConfirmRequired, push, []Step{awaited, timedOut, awaited, noSuch, awaited, wait(11 * time.Minute)}, "unknown 4000 repeat +outcome"},
+		"a repeat is refused, and no receipt is due":  {ConfirmNever, push, []Step{once, timedOut, once, noSuch}, "unknown 4000 repeat +outcome"},
+		"a repeat is refused, and the first fails":    {ConfirmRequired, push, []Step{awaited, timedOut, awaited, noSuch, failed}, "undeliverable 2002 repeat +outcome"},
+		"one of two copies fails":                     {ConfirmRequired, push, []Step{awaited, timedOut, awaited, taken, failed, failed}, "pending repeat"},
+		"the third attempt in doubt is the last":      {ConfirmNever, push, []Step{once, counted, once, counted, once, counted}, "unknown 4000 repeat +outcome"},
+		"attempts in an outage do not count":          {ConfirmNever, push, []Step{once, counted, once, counted, once, timedOut, once, taken}, "delivered 1000 repeat +outcome"},
+		"a part in doubt does not stop the next":      {ConfirmRequired, push, []Step{split, counted, split, counted, split, counted, split, taken, delivered, second}, "delivered 1000 confirmed repeat +outcome"},
+		"the deadline passes in doubt":                {ConfirmNever, push, []Step{once, timedOut, wait(2 * time.Hour)}, "timeout 4001 +outcome"},
+		"a host hears of a late receipt":              {ConfirmPreferred, host, []Step{awaited, taken, wait(11 * time.Minute), delivered, delivered}, "timeout 4000 +queued +outcome +late_delivery"},
+		"a receipt for the text before its split":     {ConfirmRequired, push, []Step{awaited, timedOut, split, taken, delivered}, "delivered 1000 confirmed repeat +outcome"},
+		"its link is removed":                         {ConfirmNever, push, []Step{Withdraw{}}, "undeliverable 3000 +outcome"},
+		"its link is removed, in doubt":               {ConfirmNever, push, []Step{once, timedOut, Withdraw{}}, "unknown 3000 +outcome"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			trial := newTrial(test.confirm, test.notify)

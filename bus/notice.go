@@ -11,12 +11,13 @@ type News string
 
 // The kinds of news. Each but NewsReply comes at most once for a delivery.
 const (
-	NewsAccepted    News = "accepted"     // the gateway stored the message
-	NewsQueued      News = "queued"       // the link took it
-	NewsOutcome     News = "outcome"      // the delivery reached its final state
-	NewsRead        News = "read"         // the recipient read it
-	NewsReply       News = "reply"        // the recipient replied
-	NewsLateFailure News = "late_failure" // the link reported a failure after the outcome Delivered
+	NewsAccepted     News = "accepted"      // the gateway stored the message
+	NewsQueued       News = "queued"        // the link took it
+	NewsOutcome      News = "outcome"       // the delivery reached its final state
+	NewsRead         News = "read"          // the recipient read it
+	NewsReply        News = "reply"         // the recipient replied
+	NewsLateFailure  News = "late_failure"  // the link reported a failure after the outcome Delivered
+	NewsLateDelivery News = "late_delivery" // the device confirmed it after another outcome
 )
 
 // Channel is a way for news to reach an account.
@@ -56,9 +57,11 @@ func (m *Message) Wants(news News, d *Delivery) bool {
 	n := &m.Notify
 	switch news {
 	case NewsQueued:
-		return n.Queued
+		return n.Queued && !m.lacksReceipt(d) // then the outcome says both
 	case NewsOutcome:
-		return n.Outcome || n.Failure && d.State != Delivered || n.Delivered && d.Outcome.Confirmed
+		return n.Outcome || n.Failure && d.State != Delivered || n.Delivered && d.Outcome.Confirmed || m.lacksReceipt(d)
+	case NewsLateDelivery:
+		return n.Delivered
 	case NewsRead:
 		return n.Read
 	case NewsReply:
@@ -68,6 +71,13 @@ func (m *Message) Wants(news News, d *Delivery) bool {
 	default:
 		return false
 	}
+}
+
+// lacksReceipt reports whether the sender asked for a receipt, was not told on
+// acceptance that none can come, and will get none: the link has declined, or
+// another link has carried the page.
+func (m *Message) lacksReceipt(d *Delivery) bool {
+	return m.Notify.Delivered && d.State == Delivered && !d.Outcome.Confirmed && (d.NoReceipt || d.Link != d.Route)
 }
 
 // Notice is a piece of news that is owed to an account.

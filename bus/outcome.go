@@ -61,18 +61,21 @@ func (s Status) String() string {
 
 // The outcomes that the state machine reaches by itself.
 var (
-	confirmed   = Outcome{Delivered, true, 1000, 200, "Delivered to the device"}
-	unconfirmed = Outcome{Delivered, false, 1000, 200, "Accepted by the link; delivery is not confirmed"}
-	answered    = Outcome{Delivered, false, 1000, 200, "Answered"}
-	handedOver  = Outcome{Delivered, false, 1000, 200, "Taken by the account"}
-	noReceipt   = Outcome{Unknown, false, 3007, 903, "Sent, but the link will not confirm delivery"}
-	interrupted = Outcome{Unknown, false, 4000, 903, "Stopped by a cancellation; it may have been sent in whole or in part"}
-	cancelled   = Outcome{Cancelled, false, 1000, 900, "Cancelled before it was sent"}
-	unsent      = Outcome{Expired, false, 4001, 501, "Not sent before its deadline"}
-	maybeSent   = Outcome{Expired, false, 4001, 501, "Not accepted before its deadline; it may have been sent in whole or in part"}
-	overdue     = Outcome{Expired, false, 4000, 501, "Sent, but delivery was not confirmed before its deadline"}
-	silent      = Outcome{Timeout, false, 4000, 500, "No result came within the link's receipt timeout"}
-	uncollected = Outcome{Undeliverable, false, 4000, 500, "The account did not take the message"}
-	withdrawn   = Outcome{Undeliverable, false, 3000, 904, "Its link was removed from the configuration"}
-	stranded    = Outcome{Unknown, false, 3000, 903, "Its link was removed or changed; it may have been sent in whole or in part"}
+	confirmed       = Outcome{Delivered, true, 1000, 200, "Delivered to the device"}
+	unconfirmed     = Outcome{Delivered, false, 1000, 200, "Accepted by the link; delivery is not confirmed"}
+	answered        = Outcome{Delivered, false, 1000, 200, "Answered"}
+	handedOver      = Outcome{Delivered, false, 1000, 200, "Taken by the account"}
+	noReceipt       = Outcome{Unknown, false, 3007, 903, "Sent, but the link will not confirm delivery"}
+	interrupted     = Outcome{Unknown, false, 4000, 903, "Stopped by a cancellation; it may have been sent in whole or in part"}
+	cancelled       = Outcome{Cancelled, false, 1000, 900, "Cancelled before it was sent"}
+	cancelledAtLink = Outcome{Cancelled, false, 1000, 900, "Cancelled at the push proxy"}
+	unanswered      = Outcome{Unknown, false, 4000, 903, "The link gave no clear answer to any attempt; it may have arrived"}
+	failedOnce      = Outcome{Unknown, false, 4000, 903, "One attempt failed, but another may have arrived"}
+	unsent          = Outcome{Expired, false, 4001, 501, "Not sent before its deadline"}
+	maybeSent       = Outcome{Timeout, false, 4001, 500, "Not accepted before its deadline; it may have been sent in whole or in part"}
+	overdue         = Outcome{Timeout, false, 4000, 500, "Sent, but delivery was not confirmed before its deadline"}
+	silent          = Outcome{Timeout, false, 4000, 500, "No result came within the link's receipt timeout"}
+	uncollected     = Outcome{Undeliverable, false, 4000, 500, "The account did not take the message"}
+	withdrawn       = Outcome{Undeliverable, false, 3000, 904, "Its link was removed from the configuration"}
+	stranded        = Outcome{Unknown, false, 3000, 903, "Its link was removed or changed; it may have been sent in whole or in part"}
 )

@@ -80,6 +80,8 @@ func checkStep(t *rapid.T, before *Delivery, e *Event, receipt bool) {
 		t.Fatal("confirmed without a receipt")
 	case !before.Final() && after.State == Cancelled && after.MayHaveLeft():
 		t.Fatal("cancelled, though it may have left")
+	case !before.Final() && (after.State == Undeliverable || after.State == Expired) && len(after.Parts) > 0 && after.mayBeComplete() && after.Unconfirmable == nil:
+		t.Fatalf("%s, though it may arrive", after.State)
 	case !after.Final() && after.WakeAt.IsZero():
 		t.Fatal("nothing will ever end it")
 	}

@@ -19,26 +19,42 @@ func (c Claim) apply(m *Message, d *Delivery, e *Event) bool {
 	if !d.Sendable() || e.Time.Before(d.NotBefore) || !e.Time.Before(m.Recipients[d.Recipient].Deadline) {
 		return false
 	}
-	if d.count(StageSending) > 0 {
-		d.Doubt = true // whoever made the last claim never recorded its result
-	}
-	d.Elsewhere = d.Elsewhere || d.Doubt && d.Link != c.Link
-	if len(d.Parts) != c.Parts || d.Terms.Layout != c.Terms.Layout {
-		if d.MayHaveLeft() {
-			// The new parts say something else than the old, so they get new ids.
-			d.Doubt = true
-			d.Round = (d.Round + 1) % maxRounds
+	resplit := len(d.Parts) != c.Parts || d.Terms.Layout != c.Terms.Layout
+	for i := range d.Parts {
+		if resplit || d.Link != c.Link {
+			d.strand(&d.Parts[i])
 		}
-		d.Parts = make([]Part, c.Parts)
 	}
-	part := slices.IndexFunc(d.Parts, func(p Part) bool { return p.Stage < StageTaken })
-	d.Parts[part].Stage, d.Parts[part].Heard = StageSending, false
+	if resplit && d.MayHaveLeft() {
+		// The new parts say something else than the old, so they get new ids.
+		if len(d.Parts) == 1 {
+			d.Whole = append(slices.Clip(d.Whole), d.Round)
+		}
+		d.Round = (d.Round + 1) % maxRounds
+	}
+	if resplit {
+		d.Parts = newParts(c.Parts, d.Attempts, c.Terms)
+	}
+
+	part := slices.IndexFunc(d.Parts, Part.due)
+	p := &d.Parts[part]
+	d.PossibleRepeat = d.PossibleRepeat || d.Elsewhere || p.Copies > 0
+	p.Stage, p.Heard = StageSending, false
+	p.Copies++
 	d.Link, d.Terms, d.HandedAt = c.Link, c.Terms, e.Time
 	d.Attempts++
 	d.Truncated = d.Truncated || c.Truncated
-	d.PossibleRepeat = d.Doubt
 	e.Type, e.Part = EventAttempt, part
 	return true
+}
+
+// newParts returns the parts of a new split. No earlier attempt can have renewed
+// an id more often than there were attempts, so none of these ids is spent.
+func newParts(n, attempts int, terms Terms) []Part {
+	if !terms.UniqueIDs {
+		attempts = 0
+	}
+	return slices.Repeat([]Part{{Renewal: attempts}}, n)
 }
 
 // Cancel ends a delivery that has not left. One that has left, or may have,

@@ -97,7 +97,7 @@ func readAnswer(resp *post.Answer, limit int64, asked subject) (*Document, error
 	case got.operation == nameBadMessage:
 	case got.operation != strings.TrimSuffix(asked.operation, "-message")+"-response":
 		return nil, fmt.Errorf("%w: it is a %s", ErrNotPAP, got.operation)
-	case got.id != "" && asked.id != "" && xmldoc.Trim(got.id) != xmldoc.Trim(asked.id):
+	case got.id != "" && asked.id != "" && !strings.EqualFold(xmldoc.Trim(got.id), xmldoc.Trim(asked.id)): // some peers change its case
 		return nil, fmt.Errorf("%w: it has another id", ErrNotPAP)
 	}
 	return answer, nil

@@ -97,7 +97,7 @@ func (l *Link) terms(m *bus.Message) bus.Terms {
 		t.Await = true
 	case l.speaks(bus.PAP):
 		// A push proxy reports on every push, confirmed or not.
-		t.Await, t.Ask = l.Receipts, l.Receipts && l.Ask
+		t.Await, t.Ask, t.UniqueIDs = l.Receipts, l.Receipts && l.Ask, true
 	default:
 		t.Await = l.Receipts && m.Options.Confirm.Wanted()
 		if n := &m.Notify; l.Ask && (n.Failure || n.Read || n.Replies || n.Webhook) {

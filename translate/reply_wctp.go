@@ -26,8 +26,9 @@ func (l *Link) replyReport(m *bus.Message, op *wctp.MessageReply) bus.Report {
 	if reply.Content.Body != nil {
 		said = string(reply.Content.Body.Data)
 	}
-	if i := l.chosen(m, reply.Content.Text); i >= 0 {
-		choice := m.Content.Choices[i]
+	chosen := l.chosen(m, reply.Content.Text)
+	if chosen >= 0 {
+		choice := m.Content.Choices[chosen]
 		if reply.Choice, reply.Content.Text = true, choice.Text; choice.Pair {
 			reply.Content.Text = choice.Reply
 		}
@@ -37,19 +38,47 @@ func (l *Link) replyReport(m *bus.Message, op *wctp.MessageReply) bus.Report {
 		Status:      bus.Status{Protocol: bus.WCTP, Word: wordReply, Timestamp: h.ResponseTimestamp},
 		Fingerprint: fingerprint(h.ResponseToMessageID, h.Control.MessageID, h.ResponseTimestamp, said),
 	}
-	if fromNetwork(h) && !reply.Choice {
+	if chosen < 0 && !l.isRecipient(m, h.Originator.SenderID) {
 		report.Status.Word, report.FromNetwork = wordNotice, true
 	}
 	return report
 }
 
-// fromNetwork reports whether a reply was written on the recipient's behalf by
-// someone else (8.2.3.1), and so does not show that the device has the message.
-func fromNetwork(h *wctp.ResponseHeader) bool {
-	author, _, _ := strings.Cut(h.Originator.SenderID, "@")
-	recipient, _, _ := strings.Cut(h.OnBehalfOfRecipientID, "@")
-	return recipient != "" && !strings.EqualFold(author, recipient)
+// isRecipient reports whether the author of a reply is a recipient of m. Anyone
+// else writes on the recipient's behalf (8.2.3.1), which does not show that the
+// device has the message.
+func (l *Link) isRecipient(m *bus.Message, author string) bool {
+	for i, r := range m.Recipients {
+		given, _ := l.AddressOf(m, i)
+		if sameSubscriber(author, r.To) || sameSubscriber(author, given) {
+			return true
+		}
+	}
+	return false
 }
+
+// sameSubscriber compares two addresses without their domains. Numbers are compared
+// without punctuation and leading zeros, and one may lack a country code.
+func sameSubscriber(a, b string) bool {
+	const shortestNumber, longestCountryCode = 7, 3
+	a, b = subscriber(a), subscriber(b)
+	if len(a) > len(b) {
+		a, b = b, a
+	}
+	isNumber := strings.Trim(b, "0123456789") == ""
+	return a != "" && (a == b || isNumber && len(a) >= shortestNumber && len(b)-len(a) <= longestCountryCode && strings.HasSuffix(b, a))
+}
+
+func subscriber(address string) string {
+	name, _, _ := strings.Cut(strings.ToLower(strings.TrimSpace(address)), "@")
+	name = name[strings.LastIndexByte(name, ':')+1:] // a scheme, such as tel:
+	if strings.Trim(name, "0123456789+-.() ") != "" {
+		return name
+	}
+	return strings.TrimLeft(numberPunctuation.Replace(name), "0")
+}
+
+var numberPunctuation = strings.NewReplacer("+", "", "-", "", ".", "", "(", "", ")", "", " ", "")
 
 // chosen returns the index of the choice that a reply's text stands for, or -1.
 // A link that was given a pair answers with its second half (7.2.2); any other

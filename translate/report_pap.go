@@ -2,6 +2,7 @@ package translate
 
 import (
 	"cmp"
+	"slices"
 	"strconv"
 
 	"github.com/pagebridge/pagebridge/bus"
@@ -14,8 +15,8 @@ func (l *Link) PAPAnswer(a Attempt, answer *pap.Document) bus.Report {
 	switch op := answer.Operation.(type) {
 	case *pap.PushResponse:
 		status.Code, status.Text = int(op.Code), op.Desc
-		if op.Code == pap.CodeDuplicatePushID && mayHaveArrived(a.Delivery) {
-			return bus.Report{Verdict: bus.VerdictTaken, Status: status}
+		if op.Code == pap.CodeDuplicatePushID && a.Delivery.Attempts > 1 {
+			return duplicate(a.Delivery, status)
 		}
 		return l.Codes.report(l.Codes.Lookup(status.Code), status, a.Message)
 	case *pap.CapabilitiesResponse:
@@ -33,11 +34,14 @@ func (l *Link) PAPAnswer(a Attempt, answer *pap.Document) bus.Report {
 	return l.Codes.report(rule, status, a.Message)
 }
 
-// mayHaveArrived reports whether an earlier attempt explains a 2007. One that
-// was refused for asking for a receipt does not: it took the push-id, and sent
-// nothing.
-func mayHaveArrived(d *bus.Delivery) bool {
-	return d.Attempts > 1 && (d.Doubt || !d.NoReceipt)
+// duplicate judges a 2007 to a repeat. It shows that the push has arrived only if
+// an earlier attempt is in doubt and none was refused, since a push proxy may
+// remember an id that it refused. Otherwise the push needs a new id.
+func duplicate(d *bus.Delivery, status bus.Status) bus.Report {
+	if d.Doubt && !slices.ContainsFunc(d.Parts, func(p bus.Part) bool { return p.Stage == bus.StageSending && p.Refused }) {
+		return bus.Report{Verdict: bus.VerdictTaken, Status: status}
+	}
+	return bus.Report{Verdict: bus.VerdictTrouble, Declined: bus.RequestID, Status: status}
 }
 
 // PAPResult returns what a PAP link's result notification, or its answer to a

@@ -110,25 +110,30 @@ func clientMessage(m *bus.Message, e *bus.Event, news bus.News) wctp.ClientMessa
 		}
 	case news == bus.NewsLateFailure:
 		item.Failure = failureOf(e.Failure, e.Failure.Text+"; link: "+e.Status.String())
-	case d.State == bus.Delivered && d.Outcome.Confirmed:
+	case news == bus.NewsLateDelivery || d.Outcome.Confirmed:
 		item.Notification = wctp.NotificationDelivered
+	case d.State == bus.Delivered:
+		item.Notification = wctp.NotificationQueued // with the caveat that no receipt will come
 	default:
 		item.Failure = failureOf(d.Outcome, d.Describe())
 	}
 	if item.Notification != "" {
-		item.Originator.MiscInfo = caveat(m, d)
+		item.Originator.MiscInfo = caveat(m, d, item.Notification)
 	}
 	return item
 }
 
 // caveat returns a notification's miscInfo, which has room for 16 characters.
 // After the confirmation, WCTP has no other way to warn without reporting a failure.
-func caveat(m *bus.Message, d *bus.Delivery) string {
+func caveat(m *bus.Message, d *bus.Delivery, n wctp.Notification) string {
 	switch {
+	case n == wctp.NotificationQueued && m.Notify.Delivered && d.State == bus.Delivered && !d.Outcome.Confirmed && (d.NoReceipt || d.Link != d.Route):
+		if d.Truncated {
+			return "cut, no-receipt"
+		}
+		return "no-receipt"
 	case d.Truncated:
 		return "truncated"
-	case m.Notify.Delivered && d.NoReceipt && d.Outcome != nil && !d.Outcome.Confirmed:
-		return "no-receipt"
 	default:
 		return ""
 	}

@@ -25,6 +25,11 @@ func readResult(e *xmldoc.Element) Result {
 	default:
 		result = Result{OK: true, Code: successCode(e), Text: e.Attr("successText"), Body: remark(e)}
 	}
+	// A warning says in so many words that the message will be delivered (Appendix E).
+	if !result.OK && result.Code.Success() && result.Code != CodeOK {
+		result.OK = true
+		e.Note(xmldoc.KindValue, "has a success code")
+	}
 	if result.contradictory() {
 		e.Failf("%s has the code %d, which means the opposite", e.Name, result.Code)
 	}

@@ -20,6 +20,7 @@ func (l *loader) checkLink(k key, link *Link, reachable bool) {
 	l.checkLinkCredentials(k, link)
 
 	within(l, k.sub("concurrency"), link.Concurrency, 1, maxConcurrency)
+	within(l, k.sub("max_sends"), link.MaxSends, 1, 1000)
 	l.positive(k.sub("timeout"), link.Timeout)
 	l.retry(k.sub("retry"), &link.Retry)
 	l.positive(k.sub("max_age"), link.MaxAge)

@@ -214,6 +214,7 @@ type Link struct {
 	Rate           float64       `yaml:"rate"` // requests a second; 0 is no limit
 	Timeout        time.Duration `yaml:"timeout"`
 	Retry          Retry         `yaml:"retry"`
+	MaxSends       int           `yaml:"max_sends"` // of one part, that the link may well have taken
 	MaxAge         time.Duration `yaml:"max_age"`
 	ReceiptTimeout time.Duration `yaml:"receipt_timeout"`
 	PollInterval   time.Duration `yaml:"poll_interval"`

@@ -55,6 +55,7 @@ func (l *Link) setDefaults() {
 		Unsupported:    Mark,
 		Content:        ContentText,
 		Concurrency:    32,
+		MaxSends:       3,
 		Timeout:        30 * time.Second,
 		Retry:          defaultRetry,
 		MaxAge:         day,

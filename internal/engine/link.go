@@ -33,6 +33,14 @@ type Part struct {
 	ID       string // by which the peer knows the part
 }
 
+// ForRecipient returns a message as if it had only one of its recipients, so that a
+// reply from another is not taken for this one's.
+func ForRecipient(m *bus.Message, i int) *bus.Message {
+	one := *m
+	one.Recipients = m.Recipients[i : i+1]
+	return &one
+}
+
 // Attempt is one try at sending a part.
 type Attempt struct {
 	Part

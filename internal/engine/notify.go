@@ -7,6 +7,7 @@ import (
 	"github.com/pagebridge/pagebridge/bus"
 	"github.com/pagebridge/pagebridge/internal/access"
 	"github.com/pagebridge/pagebridge/internal/config"
+	"github.com/pagebridge/pagebridge/internal/platform/post"
 )
 
 // Notification is a notice with all that is needed to post it.
@@ -34,7 +35,7 @@ func (s *Setup) Post(ctx context.Context, m *bus.Message, e *bus.Event, notice b
 	account := s.Account(m.Account)
 	url, err := target(account, m, notice)
 	if err != nil {
-		t := &Trouble{Status: bus.Status{Text: err.Error()}, Suspect: true}
+		t := &Trouble{Status: bus.Status{Text: err.Error()}}
 		return bus.Notified{Notice: notice, Result: bus.NoticeFailed, Status: &t.Status}, t
 	}
 	notifier := s.notifiers[m.Account].callback[m.Sender.Protocol]
@@ -43,6 +44,7 @@ func (s *Setup) Post(ctx context.Context, m *bus.Message, e *bus.Event, notice b
 	}
 
 	var r Reception
+	ctx, answer := post.Observe(ctx)
 	t := Try(ctx, s.Notify.Timeout, func(ctx context.Context) (err error) {
 		n := Notification{Notice: notice, URL: url, Account: account, Message: m, Event: e}
 		ctx, cancel := disclosing(ctx, s.opts.Store, n)
@@ -56,9 +58,9 @@ func (s *Setup) Post(ctx context.Context, m *bus.Message, e *bus.Event, notice b
 	case t != nil:
 		r = Reception{bus.NoticeFailed, &t.Status}
 	case r.Result == bus.NoticeFailed:
-		t = &Trouble{Status: *r.Status, Suspect: true}
+		t = &Trouble{Status: *r.Status}
 	}
-	return bus.Notified{Notice: notice, Result: r.Result, Status: r.Status}, t
+	return bus.Notified{Notice: notice, Result: r.Result, Status: r.Status}, withRetryAfter(t, answer, bus.Status{})
 }
 
 // target returns where a notice goes, as the configuration now stands.

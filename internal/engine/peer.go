@@ -3,9 +3,11 @@ package engine
 import (
 	"cmp"
 	"context"
+	"net/http"
 
 	"github.com/pagebridge/pagebridge/bus"
 	"github.com/pagebridge/pagebridge/internal/config"
+	"github.com/pagebridge/pagebridge/internal/platform/post"
 )
 
 // Peer is a configured carrier or push proxy gateway. It wraps the protocol's
@@ -40,21 +42,25 @@ func (p *Peer) Resume(m *bus.Message, d *bus.Delivery) (*Plan, *Refusal) {
 	return resumer.Resume(m, d)
 }
 
-// Send makes the attempt that d has claimed, and returns the report of it. The
-// trouble is nil unless the link is to be left alone for a while.
+// Send makes the attempt that d has claimed, and returns the report of it. There is
+// trouble if the verdict says so, or if the link has asked to be left alone.
 func (p *Peer) Send(ctx context.Context, m *bus.Message, d *bus.Delivery, plan *Plan, part int) (bus.Report, *Trouble) {
+	ctx, answer := post.Observe(ctx)
 	report, t := p.Driver.Send(ctx, p.Attempt(m, d, plan, part))
 	switch {
 	case t != nil && t.Unsendable:
 		refusal := Refuse(Unwritable, "The message cannot be written in the link's protocol")
 		report, t = bus.Report{Verdict: bus.VerdictFailed, Status: t.Status, Outcome: *refusal.Outcome()}, nil
+	case t != nil && t.HTTPStatus == http.StatusRequestEntityTooLarge && t.Wait == 0: // with a wait it is temporary (RFC 9110, 15.5.14)
+		refusal := Refuse(TooLargeForLink, "The link refuses the message as too large")
+		report, t = bus.Report{Verdict: bus.VerdictFailed, Status: t.Status, Outcome: *refusal.Outcome()}, nil
 	case t != nil:
 		report = bus.Report{Verdict: bus.VerdictTrouble, Status: t.Status, Doubt: t.Doubt}
 	case report.Verdict == bus.VerdictTrouble:
-		t = &Trouble{Status: report.Status, Suspect: report.Doubt}
+		t = &Trouble{Status: report.Status, HTTPStatus: answer.StatusCode, Doubt: report.Doubt}
 	}
 	report.Attempt = d.Attempts
-	return p.Storable(report, m, ticket(d, part)), t
+	return p.Storable(report, m, ticket(d, part)), withRetryAfter(t, answer, report.Status)
 }
 
 // Attempt returns what the link is given to send for one part of a plan.
@@ -68,16 +74,20 @@ func (p *Peer) part(m *bus.Message, d *bus.Delivery, index int) Part {
 }
 
 func ticket(d *bus.Delivery, part int) bus.Ticket {
-	return bus.Ticket{Message: d.Message, Recipient: d.Recipient, Part: part, Round: d.Round}
+	t := bus.Ticket{Message: d.Message, Recipient: d.Recipient, Part: part, Round: d.Round}
+	if d.Terms.UniqueIDs {
+		t.Renewal = d.Parts[part].Renewal
+	}
+	return t
 }
 
-// Ask fetches the news of each part that the link has. It may return some news
-// and trouble too.
+// Ask fetches the news of each part that the link has or may have. It may return
+// some news and trouble too.
 func (p *Peer) Ask(ctx context.Context, m *bus.Message, d *bus.Delivery) (News, *Trouble) {
 	var all News
 	asker, ok := p.Driver.(Asker)
 	for i, part := range d.Parts {
-		if !ok || part.Stage < bus.StageTaken {
+		if !ok || !part.MayBeOut() {
 			continue
 		}
 		news, t := asker.Ask(ctx, p.part(m, d, i))
@@ -85,7 +95,10 @@ func (p *Peer) Ask(ctx context.Context, m *bus.Message, d *bus.Delivery) (News, 
 			return all, t
 		}
 		for _, report := range news.Reports {
-			all.Reports = append(all.Reports, p.Storable(report, m, ticket(d, i)))
+			// That the link does not know a part in doubt is no failure: it is sent again.
+			if part.Stage >= bus.StageTaken || report.Outcome.State != bus.Unknown {
+				all.Reports = append(all.Reports, p.Storable(report, m, ticket(d, i)))
+			}
 		}
 		all.Wait = max(all.Wait, news.Wait)
 	}
@@ -104,7 +117,7 @@ func (p *Peer) Cancel(ctx context.Context, m *bus.Message, d *bus.Delivery) Reca
 	var r Recall
 	canceller, ok := p.Driver.(Canceller)
 	for i, part := range d.Parts {
-		if !ok || part.Stage == bus.StageUnsent && !d.Doubt {
+		if !ok || !part.MayBeOut() {
 			continue
 		}
 		report, cancelled := canceller.Cancel(ctx, p.part(m, d, i))
@@ -120,6 +133,9 @@ func (p *Peer) Cancel(ctx context.Context, m *bus.Message, d *bus.Delivery) Reca
 // Probe asks the link something harmless, and returns nil if it answers in its
 // protocol.
 func (p *Peer) Probe(ctx context.Context) *Trouble { return p.Driver.Probe(ctx) }
+
+// HoldsResults reports whether the link says nothing until it is asked or polled.
+func (p *Peer) HoldsResults() bool { return p.Mode != config.Push }
 
 // Polled reports whether the link is a [Poller].
 func (p *Peer) Polled() bool {

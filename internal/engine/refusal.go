@@ -27,6 +27,7 @@ var (
 	ForbiddenCallback = Reason{2001, 420}
 	BadAddress        = Reason{2002, 403}
 	UnknownMessage    = Reason{2004, 504}
+	TooLargeForLink   = Reason{2006, 411}
 	Duplicate         = Reason{2007, 400}
 	NotPending        = Reason{2008, 400}
 	TooManyRecipients = Reason{3005, 433}

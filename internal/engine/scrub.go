@@ -16,7 +16,7 @@ const (
 
 // Storable makes a report on a ticket fit to be stored.
 func (p *Peer) Storable(r bus.Report, m *bus.Message, t bus.Ticket) bus.Report {
-	r.Part, r.Round = t.Part, t.Round
+	r.Part, r.Round, r.Renewal = t.Part, t.Round, t.Renewal
 	r.Status = p.scrub(r.Status, m.Recipients[t.Recipient].Authorization)
 	r.Tracking = clip(r.Tracking, maxToken)
 	if r.Reply != nil && p.IsSecret(r.Reply.Info) {

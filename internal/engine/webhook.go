@@ -1,11 +1,9 @@
 package engine
 
 import (
-	"bytes"
 	"context"
 	"encoding/json"
 	"fmt"
-	"io"
 	"net/http"
 	"strconv"
 	"time"
@@ -13,6 +11,7 @@ import (
 	standardwebhooks "github.com/standard-webhooks/standard-webhooks/libraries/go"
 
 	"github.com/pagebridge/pagebridge/bus"
+	"github.com/pagebridge/pagebridge/internal/platform/post"
 )
 
 // webhookBody has the shape that Standard Webhooks recommends.
@@ -43,24 +42,16 @@ func (w webhook) Notify(ctx context.Context, n Notification) (Reception, error) 
 	if err != nil {
 		return Reception{}, err
 	}
-	request, err := http.NewRequestWithContext(ctx, http.MethodPost, n.URL, bytes.NewReader(body))
-	if err != nil {
-		return Reception{}, err
-	}
-	request.Header.Set("Content-Type", "application/json")
-	request.Header.Set("User-Agent", "Pagebridge")
+	request := post.Request{URL: n.URL, UserAgent: "Pagebridge", ContentType: "application/json", Header: http.Header{}, Body: body, MaxAnswer: maxWebhookAnswer}
 	request.Header.Set(standardwebhooks.HeaderWebhookID, id)
 	request.Header.Set(standardwebhooks.HeaderWebhookTimestamp, strconv.FormatInt(now.Unix(), 10))
 	request.Header.Set(standardwebhooks.HeaderWebhookSignature, signature)
-
-	response, err := w.http.Do(request)
-	if err != nil {
-		return Reception{}, err
+	answer, err := request.Do(ctx, w.http)
+	if err == nil && !answer.OK() {
+		err = fmt.Errorf("HTTP %d", answer.StatusCode)
 	}
-	defer response.Body.Close()
-	_, _ = io.CopyN(io.Discard, response.Body, 4<<10) // so that the connection is used again
-	if response.StatusCode/100 != 2 {
-		return Reception{}, &StatusError{Status: response.StatusCode}
-	}
-	return Reception{Result: bus.NoticeAcknowledged}, nil
+	return Reception{Result: bus.NoticeAcknowledged}, err
 }
+
+// maxWebhookAnswer is read, and thrown away, so that the connection is used again.
+const maxWebhookAnswer = 4 << 10

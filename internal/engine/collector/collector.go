@@ -1,70 +1,202 @@
-package dispatch
+// Package collector fetches results from the links that do not post them. It polls
+// a link that holds them all, and asks about each delivery where a link reports
+// only so.
+//
+// # Failure rules
+//
+// A link is never asked sooner than it has allowed. A failed question is asked
+// again later, and holds up neither pages nor the other questions.
+package collector
 
 import (
+	"context"
+	"sync"
 	"time"
 
 	"github.com/pagebridge/pagebridge/bus"
+	"github.com/pagebridge/pagebridge/internal/engine"
 	"github.com/pagebridge/pagebridge/internal/engine/queue"
+	"github.com/pagebridge/pagebridge/internal/engine/work"
 )
 
-// A link that is asked about each message is asked less often as the message
-// ages: every tenth of its age, up to this.
-const maxAskInterval = time.Minute
+const (
+	// maxConcurrency bounds the questions that one link is asked at a time.
+	maxConcurrency = 8
+	// A link is asked about a message less often as the message ages: every tenth of
+	// its age, up to this.
+	maxInterval = time.Minute
+)
 
-// placeAsk has a link asked for news of a delivery for as long as it may have any.
-func (x *Dispatcher) placeAsk(k key, en *entry, d *bus.Delivery) {
-	var l *line
-	peer := x.setup.Links[d.Link]
-	if peer != nil && !d.AskUntil.IsZero() && time.Now().Before(d.AskUntil) {
-		l = x.line(d.Link)
-	}
-	if en.asking != nil && en.asking != l {
-		en.asking.ask.Drop(k)
-	}
-	if en.asking = l; l != nil {
-		l.ask.Put(k, queue.Job{Order: k.message, NotBefore: d.HandedAt.Add(peer.PollInterval)})
-	}
+// pollKey stands in a link's queue for its poll, which concerns no one delivery.
+var pollKey = work.Key{}
+
+// Poll polls a link once, if it allows that now, and stores what it held. It
+// returns when to come back, which is at once if there may be more.
+type Poll func(ctx context.Context, link string) (wait time.Duration, asked bool, t *engine.Trouble)
+
+// Collector is the part of a gateway that asks links for results.
+type Collector struct {
+	list *work.List
+	poll Poll
+
+	mu        sync.Mutex
+	setup     *engine.Setup
+	active    bool
+	links     map[string]*link
+	questions map[work.Key]*question
 }
 
-// ask fetches what a link has to say about one delivery, or about all.
-func (x *Dispatcher) ask(l *line, k key) queue.Result {
-	if k == linkKey {
-		wait, asked, trouble := x.opts.Collect(x.life, l.name)
-		switch {
-		case !asked:
-			return queue.Result{Wait: wait}
-		case trouble != nil:
-			return resultOf(trouble)
+type link struct {
+	name    string
+	queue   *queue.Queue[work.Key]
+	poll    question
+	trouble *engine.Trouble // the last
+	down    bool            // as last logged
+}
+
+// question is something that a link is asked again and again.
+type question struct {
+	link      *link
+	sentTo    string // the link that took the delivery, which may since have been renamed
+	to        string
+	next      time.Time
+	allowedAt time.Time // as the link has said
+	askedAt   time.Time // when the last one began that was answered in full
+	wantedAt  time.Time // an answer is needed that is no older
+}
+
+// New returns a collector that asks nothing until it is configured to be active.
+func New(list *work.List, setup *engine.Setup, poll Poll) *Collector {
+	c := &Collector{list: list, poll: poll, links: map[string]*link{}, questions: map[work.Key]*question{}}
+	c.Configure(setup, false)
+	return c
+}
+
+// Configure sets the setup, and whether this gateway does the asking.
+func (c *Collector) Configure(setup *engine.Setup, active bool) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.setup, c.active = setup, active
+	for name := range setup.Links {
+		if c.links[name] == nil {
+			l := &link{name: name}
+			l.queue = queue.New(func(ctx context.Context, k work.Key) queue.Result { return c.ask(ctx, l, k) }, &c.list.Workers)
+			c.links[name], l.poll.link = l, l
 		}
-		return queue.Result{Finding: queue.Healthy, Wait: wait}
 	}
-	m, d, ok := x.load(k)
-	if !ok {
-		return later
+	for name, l := range c.links {
+		peer := setup.Links[name]
+		settings := queue.Settings{Delay: setup.Notify.Retry.Delay}
+		if peer != nil && active {
+			settings = queue.Settings{Concurrency: min(peer.Concurrency, maxConcurrency), Rate: peer.Rate, Delay: peer.Retry.Delay}
+		}
+		l.queue.Configure(settings)
+		if peer != nil && peer.Polled() {
+			c.schedule(pollKey, &l.poll)
+		} else {
+			l.queue.Drop(pollKey)
+		}
 	}
-	peer := x.opts.Setup.Load().Links[l.name]
-	if peer == nil || !time.Now().Before(d.AskUntil) {
-		x.stopAsking(&d)
-		return later
+	for k, q := range c.questions {
+		c.place(k, q)
 	}
-
-	news, trouble := peer.Ask(x.life, m, &d)
-	for _, report := range news.Reports {
-		x.record(m, &d, report)
-	}
-	if trouble != nil {
-		return resultOf(trouble)
-	}
-	wait := max(peer.PollInterval, news.Wait, min(time.Since(d.HandedAt)/10, maxAskInterval))
-	return queue.Result{Finding: queue.Healthy, Wait: wait}
 }
 
-func (x *Dispatcher) stopAsking(d *bus.Delivery) {
-	x.mu.Lock()
-	defer x.mu.Unlock()
-	k := keyOf(d)
-	if en := x.entries[k]; en != nil && en.seq == d.Seq {
-		x.placeAsk(k, en, d)
-		x.release(k, en)
+// linkFor returns the link to ask about a delivery, or nil. If the one that took
+// it is gone, the recipient's present link may be the same under a new name.
+func (c *Collector) linkFor(sentTo, to string) *link {
+	if c.setup.Links[sentTo] != nil {
+		return c.links[sentTo]
 	}
+	if route := c.setup.Route(to); route != nil {
+		return c.links[route.Link]
+	}
+	return nil
+}
+
+// Update implements [work.Part].
+func (c *Collector) Update(k work.Key, d *bus.Delivery) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	q := c.questions[k]
+	if !mayHaveNews(d) {
+		c.remove(k, q)
+		return
+	}
+	if q == nil {
+		q = &question{to: d.To}
+		c.questions[k] = q
+	}
+	q.sentTo = d.Link
+	if l := c.linkFor(d.Link, d.To); l != nil && q.wantedAt.IsZero() {
+		q.next = later(q.next, d.HandedAt.Add(c.setup.Links[l.name].PollInterval))
+	}
+	c.place(k, q)
+}
+
+func mayHaveNews(d *bus.Delivery) bool {
+	return !d.AskUntil.IsZero() && (!d.Final() || time.Now().Before(d.AskUntil))
+}
+
+func later(a, b time.Time) time.Time {
+	if a.After(b) {
+		return a
+	}
+	return b
+}
+
+func (c *Collector) remove(k work.Key, q *question) {
+	if q != nil && q.link != nil {
+		q.link.queue.Drop(k)
+	}
+	delete(c.questions, k)
+}
+
+func (c *Collector) place(k work.Key, q *question) {
+	l := c.linkFor(q.sentTo, q.to)
+	if q.link != nil && q.link != l {
+		q.link.queue.Drop(k)
+	}
+	if q.link = l; l != nil {
+		c.schedule(k, q)
+	}
+}
+
+func (c *Collector) schedule(k work.Key, q *question) {
+	job := queue.Job{Order: k.Message, NotBefore: later(q.next, q.allowedAt)}
+	if q.wantedAt.After(q.askedAt) {
+		job.Priority, job.NotBefore = 1, q.allowedAt
+	}
+	q.link.queue.Put(k, job)
+}
+
+// AskedSince reports whether the link of a delivery has nothing left to say that
+// it knew at a given time. If it may have, it is asked as soon as it allows.
+func (c *Collector) AskedSince(d *bus.Delivery, at time.Time) bool {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	k, l := work.KeyOf(d), c.linkFor(d.Link, d.To)
+	q := c.questions[k]
+	if l != nil && c.setup.Links[l.name].Polled() {
+		k, q = pollKey, &l.poll
+	}
+	if q == nil || q.link == nil || !q.askedAt.Before(at) {
+		return true
+	}
+	if at.After(q.wantedAt) {
+		q.wantedAt = at
+		c.schedule(k, q)
+	}
+	return false
+}
+
+// Health returns since when a link has failed its questions, or zero, and its last
+// trouble.
+func (c *Collector) Health(name string) (time.Time, *engine.Trouble) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if l := c.links[name]; l != nil && l.queue.Len() > 0 {
+		return l.queue.Health().DownSince, l.trouble
+	}
+	return time.Time{}, nil
 }

@@ -18,7 +18,7 @@ type controls struct {
 }
 
 func (x *Dispatcher) controlRegister() bus.Register[controls] {
-	return bus.NewRegister[controls](x.store, "controls")
+	return bus.NewRegister[controls](x.opts.Store, "controls")
 }
 
 // Pause stops the sending on a link, or lets it go on. It lasts over restarts.
@@ -31,9 +31,7 @@ func (x *Dispatcher) Pause(ctx context.Context, link string, paused bool) error 
 		}
 	})
 	if err == nil && !paused {
-		x.mu.Lock()
-		defer x.mu.Unlock()
-		x.line(link).send.Resume()
+		x.sender.Resume(link)
 	}
 	return err
 }
@@ -82,12 +80,10 @@ func (x *Dispatcher) obey(c controls) {
 		return
 	}
 	x.controls = c
-	for _, l := range x.lines {
-		x.configureLine(l)
-	}
-	for o, q := range x.outlets {
-		if c.Returns[o.account] != before.Returns[o.account] {
-			q.Resume()
+	x.sender.Configure(x.opts.Setup.Load(), x.active(), c.Paused)
+	for account, returns := range c.Returns {
+		if returns != before.Returns[account] {
+			x.notifier.Resume(account)
 		}
 	}
 }

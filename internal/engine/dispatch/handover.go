@@ -20,39 +20,32 @@ const (
 type unfinished map[uint64]time.Time
 
 func (x *Dispatcher) unfinishedRegister() bus.Register[unfinished] {
-	return bus.NewRegister[unfinished](x.store, "unfinished")
+	return bus.NewRegister[unfinished](x.opts.Store, "unfinished")
 }
 
 // handOver leaves the next leader what spares it time and repeats. Nothing is
 // lost if it fails.
 func (x *Dispatcher) handOver() {
-	wait, cancel := context.WithTimeout(x.life, handOverWait)
+	wait, cancel := context.WithTimeout(x.list.Workers.Context, handOverWait)
 	defer cancel()
-	x.drain(wait)
+	x.list.Workers.Drain(wait)
 
-	ctx, cancel := context.WithTimeout(x.life, handOverWrite)
+	ctx, cancel := context.WithTimeout(x.list.Workers.Context, handOverWrite)
 	defer cancel()
 	if attempts := x.underWay(); x.opts.Shared && len(attempts) > 0 {
 		if _, revision, err := x.unfinishedRegister().Get(ctx); err == nil {
 			_, _ = x.unfinishedRegister().Put(ctx, attempts, revision)
 		}
 	}
-	if x.follower.Sync(ctx) == nil {
-		x.checkpoint(ctx)
+	if x.list.Sync(ctx) == nil {
+		x.list.Checkpoint(ctx)
 	}
 }
 
 func (x *Dispatcher) underWay() unfinished {
-	x.mu.Lock()
-	defer x.mu.Unlock()
 	attempts := unfinished{}
-	for _, en := range x.entries {
-		if !en.running || en.sending == nil {
-			continue
-		}
-		if link := x.setup.Links[en.sending.name]; link != nil {
-			attempts[en.seq] = time.Now().Add(link.Timeout)
-		}
+	for k, until := range x.sender.UnderWay() {
+		attempts[x.list.Newest(k)] = until
 	}
 	return attempts
 }
@@ -64,12 +57,8 @@ func (x *Dispatcher) inherit(ctx context.Context) error {
 	if len(attempts) == 0 {
 		return err
 	}
-	x.mu.Lock()
-	defer x.mu.Unlock()
-	for _, en := range x.entries {
-		if until, ok := attempts[en.seq]; ok && !en.running && time.Now().Before(until) {
-			en.retryAt = max(en.retryAt, millis(until))
-		}
+	for k, seq := range x.list.Find(func(seq uint64) bool { return time.Now().Before(attempts[seq]) }) {
+		x.sender.Await(k, attempts[seq])
 	}
 	return nil
 }

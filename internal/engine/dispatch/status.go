@@ -5,47 +5,22 @@ import (
 	"context"
 	"slices"
 	"time"
-	"unique"
 
 	"github.com/pagebridge/pagebridge/bus"
+	"github.com/pagebridge/pagebridge/internal/engine/sender"
+	"github.com/pagebridge/pagebridge/internal/engine/work"
 )
 
-// Backlog counts the open deliveries of one account on one link. The link is
-// empty for what goes to no link, such as a message that a device started.
-type Backlog struct {
-	Link    string
-	Account string
-
-	Waiting  int       // due to be sent
-	Held     int       // to be sent later
-	Awaiting int       // sent, and without a result yet
-	Notices  int       // owed to the account
-	Oldest   time.Time // since when the oldest of Waiting has waited
-}
+// Backlog counts the open deliveries of one account on one link.
+type Backlog = work.Backlog
 
 // Backlogs returns the open work by link and account.
 func (x *Dispatcher) Backlogs() []Backlog {
-	type group struct {
-		line    *line
-		account unique.Handle[string]
-	}
-	groups := map[group]*Backlog{}
-	now := time.Now().UnixMilli()
-	x.mu.Lock()
-	for _, en := range x.entries {
-		g := group{cmp.Or(en.sending, en.route), en.account}
-		if groups[g] == nil {
-			groups[g] = &Backlog{Account: en.account.Value()}
-		}
-		groups[g].count(en, now)
-	}
-	x.mu.Unlock()
-
-	backlogs := make([]Backlog, 0, len(groups))
-	for g, b := range groups {
-		if g.line != nil {
-			b.Link = g.line.name
-		}
+	all := work.Backlogs{}
+	x.list.Count(all)
+	x.sender.Count(all)
+	backlogs := make([]Backlog, 0, len(all))
+	for _, b := range all {
 		backlogs = append(backlogs, *b)
 	}
 	slices.SortFunc(backlogs, func(a, b Backlog) int {
@@ -54,21 +29,10 @@ func (x *Dispatcher) Backlogs() []Backlog {
 	return backlogs
 }
 
-func (b *Backlog) count(en *entry, now int64) {
-	switch {
-	case en.sendable && en.held && en.since > now:
-		b.Held++
-	case en.sendable:
-		b.Waiting++
-		if since := time.UnixMilli(en.since); b.Oldest.IsZero() || since.Before(b.Oldest) {
-			b.Oldest = since
-		}
-	case en.pending:
-		b.Awaiting++
-	}
-	if en.owed != nil {
-		b.Notices += len(en.owed.notices)
-	}
+// Waiting returns what a delivery waits for, or false if it is in no link's queue.
+// On a gateway that does not lead, it knows only the order of a pager's pages.
+func (x *Dispatcher) Waiting(d *bus.Delivery) (sender.Wait, bool) {
+	return x.sender.Waiting(work.KeyOf(d))
 }
 
 // Health is how a link is doing.
@@ -76,15 +40,20 @@ type Health struct {
 	Link      string    `json:"link"`
 	Paused    bool      `json:"paused,omitempty"`
 	DownSince time.Time `json:"down_since,omitzero"` // zero while it is up
-	Cause     string    `json:"cause,omitempty"`
-	Diverted  bool      `json:"diverted,omitempty"` // some of its pages take a fallback
+	Diverted  bool      `json:"diverted,omitempty"`  // some of its pages take a fallback
+
+	// These tell of its last trouble, while it is down. Cause has none of the link's
+	// own words.
+	Cause      string `json:"cause,omitempty"`
+	Code       int    `json:"code,omitempty"` // in the link's protocol
+	HTTPStatus int    `json:"http_status,omitempty"`
 }
 
 // Links returns the health of the configured links, in their order, as the
 // gateway that leads sees it.
 func (x *Dispatcher) Links(ctx context.Context) ([]Health, error) {
-	links, leading := x.health()
-	if leading || !x.opts.Shared {
+	links := x.health()
+	if x.Leading() || !x.opts.Shared {
 		return links, nil
 	}
 	seen, _, err := x.healthRegister().Get(ctx)
@@ -100,49 +69,35 @@ func (x *Dispatcher) Links(ctx context.Context) ([]Health, error) {
 func (x *Dispatcher) Leading() bool {
 	x.mu.Lock()
 	defer x.mu.Unlock()
-	return !x.leadSince.IsZero()
+	return x.leading
 }
 
-func (x *Dispatcher) health() (links []Health, leading bool) {
+func (x *Dispatcher) health() (links []Health) {
 	x.mu.Lock()
 	defer x.mu.Unlock()
-	for _, link := range x.setup.Config.Links {
-		links = append(links, x.healthOf(x.line(link.Name)))
+	for _, link := range x.opts.Setup.Load().Config.Links {
+		since, trouble, diverted := x.sender.Health(link.Name)
+		if since.IsZero() {
+			since, trouble = x.collector.Health(link.Name)
+		}
+		h := Health{Link: link.Name, Paused: slices.Contains(x.controls.Paused, link.Name), DownSince: since.UTC(), Diverted: diverted}
+		if !since.IsZero() && trouble != nil {
+			h.Cause, h.Code, h.HTTPStatus = trouble.Cause(), trouble.Status.Code, trouble.HTTPStatus
+		}
+		links = append(links, h)
 	}
-	return links, !x.leadSince.IsZero()
-}
-
-func (x *Dispatcher) healthOf(l *line) Health {
-	h := l.send.Health()
-	if h.DownSince.IsZero() && l.ask.Len() > 0 {
-		h = l.ask.Health()
-	}
-	return Health{
-		Link: l.name, Paused: slices.Contains(x.controls.Paused, l.name),
-		DownSince: h.DownSince.UTC(), Cause: h.Cause, Diverted: l.overdue > 0,
-	}
-}
-
-func (x *Dispatcher) logHealth(l *line) {
-	h := x.healthOf(l)
-	switch down := !h.DownSince.IsZero(); {
-	case down && !l.down:
-		x.log.Warn("link is down", "link", l.name, "cause", h.Cause)
-	case !down && l.down:
-		x.log.Info("link is up again", "link", l.name)
-	}
-	l.down = !h.DownSince.IsZero()
+	return links
 }
 
 func (x *Dispatcher) healthRegister() bus.Register[[]Health] {
-	return bus.NewRegister[[]Health](x.store, "health")
+	return bus.NewRegister[[]Health](x.opts.Store, "health")
 }
 
 // shareHealth tells the rest of the group of each change, until ctx ends.
 func (x *Dispatcher) shareHealth(ctx context.Context) {
 	var shared []Health
-	every(ctx, beat, func(ctx context.Context) {
-		links, _ := x.health()
+	every(ctx, work.Moment, func(ctx context.Context) {
+		links := x.health()
 		if slices.Equal(links, shared) {
 			return
 		}

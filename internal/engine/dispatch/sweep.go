@@ -12,13 +12,13 @@ func sweepInterval(retention time.Duration) time.Duration {
 // sweep removes the messages that are past their retention.
 func (x *Dispatcher) sweep(ctx context.Context) {
 	// The events that close this gateway's entries must be read before they go.
-	if x.follower.Sync(ctx) != nil {
+	if x.list.Sync(ctx) != nil {
 		return
 	}
-	removed, err := x.store.Sweep(ctx, time.Now().Add(-x.opts.Setup.Load().Retention))
+	removed, err := x.opts.Store.Sweep(ctx, time.Now().Add(-x.opts.Setup.Load().Retention))
 	if err != nil && ctx.Err() == nil {
-		x.log.Warn("old messages could not be removed", "error", err)
+		x.opts.Log.Warn("old messages could not be removed", "error", err)
 	} else if removed > 0 {
-		x.log.Debug("removed messages past their retention", "count", removed)
+		x.opts.Log.Debug("removed messages past their retention", "count", removed)
 	}
 }

@@ -34,6 +34,9 @@ func (in *Intake) Status(ctx context.Context, m *bus.Message, recipients []int) 
 		return nil, err
 	}
 	return forEach(ctx, stored, func(ctx context.Context, d bus.Delivery) (bus.Delivery, error) {
+		if peer := in.Setup.Load().Links[d.Link]; d.MayHaveLeft() && (peer == nil || peer.HoldsResults()) {
+			return d, nil // the clock ends it, after one more question to its link
+		}
 		d, _, err := in.Store.Update(ctx, m, d, bus.Tick{})
 		return d, err
 	})

@@ -16,7 +16,7 @@ func (in *Intake) Receipt(ctx context.Context, r engine.Receipt) (string, error)
 		return "", err
 	}
 	peer := in.Setup.Load().Receiver(d.Link, r.Protocol)
-	report, err := r.Read(peer.Driver, m)
+	report, err := r.Read(peer.Driver, engine.ForRecipient(m, ticket.Recipient))
 	if err != nil {
 		return d.Link, err
 	}

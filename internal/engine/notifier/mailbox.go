@@ -1,7 +1,6 @@
-package dispatch
+package notifier
 
 import (
-	"context"
 	"slices"
 
 	"github.com/pagebridge/pagebridge/bus"
@@ -12,25 +11,25 @@ type mailbox struct {
 	numbers []bus.NoticeNumber
 }
 
-// placeHeld updates an account's mailbox for a delivery's change of notices.
-func (x *Dispatcher) placeHeld(account string, before, due []bus.Notice) {
-	for _, n := range before {
-		if n.Channel == bus.ChannelPoller && !slices.ContainsFunc(due, n.Is) {
-			x.mailbox(account).remove(n.Number())
+// hold updates an account's mailbox for a delivery's change of notices.
+func (n *Notifier) hold(before, after owed) {
+	for _, notice := range before.notices {
+		if notice.Channel == bus.ChannelPoller && !slices.ContainsFunc(after.notices, notice.Is) {
+			n.mailbox(before.account).remove(notice.Number())
 		}
 	}
-	for _, n := range due {
-		if n.Channel == bus.ChannelPoller {
-			x.mailbox(account).add(n.Number())
+	for _, notice := range after.notices {
+		if notice.Channel == bus.ChannelPoller {
+			n.mailbox(after.account).add(notice.Number())
 		}
 	}
 }
 
-func (x *Dispatcher) mailbox(account string) *mailbox {
-	if x.mailboxes[account] == nil {
-		x.mailboxes[account] = &mailbox{}
+func (n *Notifier) mailbox(account string) *mailbox {
+	if n.mailboxes[account] == nil {
+		n.mailboxes[account] = &mailbox{}
 	}
-	return x.mailboxes[account]
+	return n.mailboxes[account]
 }
 
 func (b *mailbox) add(n bus.NoticeNumber) {
@@ -47,16 +46,10 @@ func (b *mailbox) remove(n bus.NoticeNumber) {
 	}
 }
 
-// Held returns the oldest notices that wait for an account's poller, whichever
-// gateway stored them.
-func (x *Dispatcher) Held(ctx context.Context, account string, limit int) ([]bus.NoticeNumber, error) {
-	if x.opts.Shared {
-		if err := x.follower.Sync(ctx); err != nil {
-			return nil, err
-		}
-	}
-	x.mu.Lock()
-	defer x.mu.Unlock()
-	numbers := x.mailbox(account).numbers
-	return slices.Clone(numbers[:min(limit, len(numbers))]), nil
+// Held returns the oldest notices that wait for an account's poller.
+func (n *Notifier) Held(account string, limit int) []bus.NoticeNumber {
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	numbers := n.mailbox(account).numbers
+	return slices.Clone(numbers[:min(limit, len(numbers))])
 }

@@ -2,139 +2,157 @@ package queue
 
 import "time"
 
-// Finding is what a run of a job showed about the peer.
-type Finding int
+// Finding is what a run of a job showed.
+type Finding int8
 
-// The findings.
+// The findings. Those from Postponed on are failures of the job.
 const (
-	// Untried means that the peer was not involved.
+	// Untried means that nothing was learnt about the job or the peer.
 	Untried Finding = iota
-	// Healthy means that the peer answered properly, whatever it said.
-	Healthy
-	// Trouble means that the peer would have failed any job.
-	Trouble
-	// Suspect means that either the peer or this job is at fault.
-	Suspect
+	// Served means that the peer dealt with the job, whatever it said.
+	Served
+	// Postponed means that the peer works, and wants this job later.
+	Postponed
+	// Refused means that the job failed, though the peer answers other requests.
+	Refused
+	// Unclear means that the job failed, and nothing else is known of the peer.
+	Unclear
+	// Down means that the peer took no connection, or failed a probe as well.
+	Down
 )
 
 // Result is the result of running a job.
 type Result struct {
 	Finding Finding
-	Cause   string // of Trouble or Suspect
-	// Wait is the least time until the job runs again, or after Trouble, until
-	// any job does.
+	// Wait is the least time until this job runs again.
 	Wait time.Duration
+	// RetryAfter is how long the peer has asked to be left alone.
+	RetryAfter time.Duration
 	// Rest, if set, is what remains of the job now that the peer has answered.
 	// The job is running until Rest returns, but another may start meanwhile.
 	Rest func()
 }
 
-// Then arranges for last to be called when the job is over: now, or after its Rest.
-func (r Result) Then(last func()) Result {
-	rest := r.Rest
-	if rest == nil {
-		last()
-		return r
-	}
-	r.Rest = func() {
-		rest()
-		last()
-	}
-	return r
-}
-
 // Health is the state of a peer.
 type Health struct {
-	DownSince time.Time // zero while the peer is well
-	Cause     string
+	DownSince   time.Time // zero while the peer is well
+	ClosedUntil time.Time // as it has asked
 }
 
-// record is a job's part in the peer's trouble.
-type record struct {
-	started   int64
-	wave      uint32 // the gate's, when the job started
-	successes uint32 // the gate's, when the job last failed
-	strikes   int32
-	probe     bool
-	poisonous bool // it failed again after other jobs had succeeded
+// The pace of trials. Where the back-off is shorter, that is the pace instead.
+//
+//	last finding   trials begin after   untried jobs                  retries
+//	Refused        32 failures          ten a second                  one a second
+//	Unclear        3 failures           one a second                  at the back-off
+//	Down           1 failure            one a second if they are new  at the back-off
+const (
+	refusalsAllowed = 32
+	unclearAllowed  = 3
+	briskPace       = 100 * time.Millisecond
+	steadyPace      = time.Second
+	// maxNewcomers bounds the quick trials that a burst of new jobs earns.
+	maxNewcomers = 3
+)
+
+// gate decides when the peer may be tried. Its times are Unix nanoseconds.
+type gate struct {
+	served uint32 // counts the jobs that were served
+
+	// The present run of failures.
+	failures  int
+	rounds    int // for the back-off: failures at the same time count as one
+	last      Finding
+	failedAt  int64
+	downSince time.Time
+	jobFailed bool // downSince does not rest on probes alone
+
+	trialAt     int64
+	newcomers   int
+	closedUntil int64
+	answerTime  int64 // how long the last job took that was served
 }
 
-// gate decides whether a peer may be tried, from how the last tries went.
-type gate[K comparable] struct {
-	Health
-	closedUntil time.Time
-	probing     bool
-	failures    int
-	probes      int
-	successes   uint32
-	// wave counts the changes of mind. The jobs that were already running at
-	// the last one have nothing new to tell.
-	wave       uint32
-	lastFailed *job[K]
-}
-
-// choose picks the job to start from a heap of ready ones. It is the first,
-// except that every other probe goes to the job that has failed least.
-func (g *gate[K]) choose(ready []*job[K], now time.Time) *job[K] {
-	j := ready[0]
-	if !g.DownSince.IsZero() {
-		g.probing = true
-		g.probes++
+// paced reports whether jobs start only as trials.
+func (g *gate) paced() bool {
+	switch g.last {
+	case Refused:
+		return g.failures >= refusalsAllowed
+	case Unclear:
+		return g.failures >= unclearAllowed
+	default:
+		return g.failures > 0
 	}
-	for i := 1; g.probing && g.probes%2 == 0 && j.strikes > 0 && i < len(ready); i++ {
-		if ready[i].strikes < j.strikes {
-			j = ready[i]
-		}
-	}
-	j.started, j.wave, j.probe = now.UnixNano(), g.wave, g.probing
-	return j
 }
 
-// judge takes note of a result, and reports whether the peer has just recovered.
-func (g *gate[K]) judge(j *job[K], r Result, delay func(int) time.Duration, now time.Time) bool {
-	if j.probe {
-		g.probing = false
+// opensAt returns when a retry, or an untried job, may start.
+func (g *gate) opensAt(retry bool, delay func(int) time.Duration) int64 {
+	if !g.paced() {
+		return g.closedUntil
 	}
-	j.pauseUntil = now.Add(r.Wait).UnixNano()
-	switch r.Finding {
-	case Untried:
-	case Healthy:
-		g.successes++
-		j.strikes, j.poisonous = 0, false
-		if j.probe {
-			*g = gate[K]{successes: g.successes, wave: g.wave + 1}
-			return true
-		}
-	case Trouble:
-		j.pauseUntil = 0
-		g.close(j, r, delay, now)
-	case Suspect:
-		j.poisonous = j.poisonous || j.strikes > 0 && j.successes != g.successes
-		j.strikes++
-		j.successes = g.successes
-		j.pauseUntil = now.Add(max(r.Wait, delay(int(j.strikes)))).UnixNano()
-		if !j.poisonous {
-			g.close(j, r, delay, now)
-		}
+	backOff := delay(g.rounds)
+	at := max(g.trialAt, g.failedAt) + int64(backOff)
+	switch {
+	case g.last == Refused && !retry:
+		at = g.trialAt + int64(min(backOff, briskPace))
+	case g.last == Refused, !retry && (g.last == Unclear || g.newcomers > 0):
+		at = g.trialAt + int64(min(backOff, steadyPace))
+	}
+	return max(at, g.closedUntil)
+}
+
+func (g *gate) arrive() {
+	if g.failures > 0 {
+		g.newcomers = min(g.newcomers+1, maxNewcomers)
+	}
+}
+
+func (g *gate) start(retry bool, now int64) {
+	if g.trialAt = now; !retry {
+		g.newcomers = max(g.newcomers-1, 0)
+	}
+}
+
+// recover ends the run of failures, and reports whether there was one.
+func (g *gate) recover() bool {
+	failing := g.failures > 0 || !g.downSince.IsZero()
+	*g = gate{served: g.served, closedUntil: g.closedUntil, answerTime: g.answerTime}
+	return failing
+}
+
+// fail adds a failure to the run. That of a job which is known to be at fault
+// paces the others too, but does not show that the peer is down.
+func (g *gate) fail(finding Finding, jobAtFault bool, started, now int64) {
+	if started >= g.failedAt {
+		g.rounds++
+	}
+	if g.last == Down && finding == Refused {
+		g.failures = 0 // the peer is back
+	}
+	g.failures++
+	g.last, g.failedAt = finding, now
+	if !jobAtFault && g.downSince.IsZero() {
+		g.downSince = time.Unix(0, started)
+	}
+	g.jobFailed = g.jobFailed || !jobAtFault
+}
+
+// probed takes note of a probe, and reports whether it shows that the peer is back.
+func (g *gate) probed(answered bool, retryAfter time.Duration, now int64) bool {
+	g.close(retryAfter, now)
+	switch {
+	case !answered && g.downSince.IsZero():
+		g.downSince = time.Unix(0, now)
+	case answered && !g.jobFailed:
+		g.downSince = time.Time{}
+	case answered:
+		g.failures, g.last = 0, Refused
+		return true
 	}
 	return false
 }
 
-func (g *gate[K]) close(j *job[K], r Result, delay func(int) time.Duration, now time.Time) {
-	if j.wave != g.wave {
-		if until := now.Add(r.Wait); !g.DownSince.IsZero() && until.After(g.closedUntil) {
-			g.closedUntil = until
-		}
-		return
+func (g *gate) close(retryAfter time.Duration, now int64) {
+	if retryAfter > 0 {
+		g.closedUntil = max(g.closedUntil, now+int64(retryAfter))
 	}
-	// One suspect failing over and over is no reason to make fresh jobs wait longer.
-	if r.Finding == Trouble || j != g.lastFailed {
-		g.failures++
-	}
-	if g.DownSince.IsZero() {
-		g.DownSince = time.Unix(0, j.started)
-	}
-	g.wave++
-	g.Cause, g.lastFailed = r.Cause, j
-	g.closedUntil = now.Add(max(r.Wait, delay(g.failures)))
 }

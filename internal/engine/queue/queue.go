@@ -1,18 +1,30 @@
 // Package queue is the gateway's one retry loop. A Queue runs the jobs for one
-// peer, be it a link or a callback: highest priority first, in order within a
-// lane, no faster than the peer allows, and one at a time while it is in trouble.
+// peer, be it a link or a callback: highest priority first, in order where that
+// is asked for, and no faster than the peer allows.
 //
 // A queue holds no state that matters after a crash. Its owner rebuilds it from
 // the store, and a job stays in it until the owner drops it.
 //
-// # Failure rules
+// # Evidence against a job
 //
-// Trouble that is plainly the peer's closes the queue for a growing delay, after
-// which a single job probes it. Trouble that may be the job's own also delays
-// that job, so that one poisonous message cannot keep a healthy peer closed.
+// Every failure counts against the job that drew it. The job waits for its own
+// growing delay, and from then on it is a retry. Retries take at most half of the
+// slots, and one that hangs is cut off when an untried job needs its slot. A job
+// that has been failing for half a minute no longer holds up those in order
+// behind it.
+//
+// # Evidence against the peer
+//
+// No status or code shows by itself that the peer is down, since peers refuse one
+// request in words that mean all. The evidence is a run of failures with no job
+// served in between, weighed by each one's [Finding]. Once the run is long
+// enough, jobs start one at a time as trials, at the pace that gate.go gives. A new
+// job is always tried within a second, because it may be one that the peer takes.
+// The first job that is served ends the run. Only Retry-After stops everything.
 package queue
 
 import (
+	"context"
 	"math"
 	"sync"
 	"time"
@@ -22,15 +34,17 @@ import (
 
 // Job says when and in what order something is to be run.
 type Job struct {
-	// Lane names the jobs that run one at a time and in order, if they have the
-	// same priority. A job without a lane waits for no other.
-	Lane     string
-	Priority int8
-	Order    uint64
-	// NotBefore holds the job outside its lane, where it blocks nothing.
+	// Recipient names the jobs that run one at a time and in order, if they have
+	// the same priority. A job without one waits for no other.
+	Recipient string
+	Priority  int8
+	Order     uint64
+	// NotBefore holds the job back without holding up the recipient's later ones.
 	NotBefore time.Time
-	// RetryAt holds the job within its lane, so that later ones wait too.
+	// RetryAt holds the job back, and the recipient's later ones with it.
 	RetryAt time.Time
+	// FailingSince is set for a job that has already failed elsewhere.
+	FailingSince time.Time
 }
 
 // Settings govern a queue. With a Concurrency of 0 it starts nothing.
@@ -43,31 +57,42 @@ type Settings struct {
 
 // Queue runs jobs that are identified by keys of type K.
 type Queue[K comparable] struct {
-	run     func(K) Result
-	workers *sync.WaitGroup
+	run     func(context.Context, K) Result
+	workers *Workers
 
 	mu       sync.Mutex
 	settings Settings
 	limiter  *rate.Limiter // nil without a limit
-	gate     gate[K]
-	running  int
+	gate     gate
 	jobs     map[K]*job[K]
-	lanes    map[laneKey]*lane[K]
-	ready    jobHeap[K]   // by priority, then order
-	timed    jobHeap[K]   // by time
-	idle     chan *job[K] // read by workers that have nothing to do
-	timer    *time.Timer
-	timerAt  time.Time
+
+	// A job is running, or in one of these heaps, or behind another in a sequence.
+	untried, retries jobHeap[K] // by priority, then order
+	timed            jobHeap[K] // by time
+	sequences        map[sequenceKey]*sequence[K]
+	blocked          map[*sequence[K]]bool // their first job has failed
+	reviewAt         int64                 // when to look at those again
+	passing          []*job[K]             // to be started at once, ahead of such a first job
+
+	running     int
+	retrying    []*job[K] // the retries among the running, oldest first
+	arrivals    uint32
+	retriedLast bool  // the last job that started was a retry
+	yieldTill   int64 // until then, no retry goes ahead of an untried job
+
+	idle    chan *job[K] // read by workers that have nothing to do
+	timer   *time.Timer
+	timerAt int64
 }
 
-// New returns a queue that runs its jobs with run, in goroutines that it adds
-// to workers. It starts nothing until it is configured.
-func New[K comparable](run func(K) Result, workers *sync.WaitGroup) *Queue[K] {
+// New returns a queue that runs its jobs with run. The context of a run ends
+// early if the job is to make way for another. The queue starts nothing until it
+// is configured.
+func New[K comparable](run func(context.Context, K) Result, workers *Workers) *Queue[K] {
 	return &Queue[K]{
-		run: run, workers: workers, idle: make(chan *job[K]),
-		jobs: map[K]*job[K]{}, lanes: map[laneKey]*lane[K]{},
-		ready: jobHeap[K]{less: urgent[K], slot: placeSlot},
-		timed: jobHeap[K]{less: sooner[K], slot: placeSlot},
+		run: run, workers: workers, idle: make(chan *job[K]), jobs: map[K]*job[K]{},
+		sequences: map[sequenceKey]*sequence[K]{}, blocked: map[*sequence[K]]bool{},
+		untried: jobHeap[K]{less: urgent[K]}, retries: jobHeap[K]{less: urgent[K]}, timed: jobHeap[K]{less: sooner[K]},
 	}
 }
 
@@ -92,7 +117,7 @@ func (q *Queue[K]) Put(key K, spec Job) {
 	defer q.mu.Unlock()
 	j := q.jobs[key]
 	if j == nil {
-		j = &job[K]{key: key}
+		j = &job[K]{key: key, served: q.gate.served}
 		q.jobs[key] = j
 	}
 	j.dropped = false
@@ -100,10 +125,10 @@ func (q *Queue[K]) Put(key K, spec Job) {
 		j.set(spec)
 		return
 	}
-	now, l := time.Now(), q.withdraw(j)
+	now, left := time.Now().UnixNano(), q.withdraw(j)
 	j.set(spec)
 	q.admit(j, now)
-	q.offer(l, now)
+	q.offer(left, now)
 	q.pump()
 }
 
@@ -117,7 +142,7 @@ func (q *Queue[K]) Drop(key K) {
 	}
 	if j.dropped = true; !j.running {
 		delete(q.jobs, key)
-		q.offer(q.withdraw(j), time.Now())
+		q.offer(q.withdraw(j), time.Now().UnixNano())
 		q.pump()
 	}
 }
@@ -129,18 +154,54 @@ func (q *Queue[K]) Len() int {
 	return len(q.jobs)
 }
 
+// Position says what a job waits for.
+type Position[K comparable] struct {
+	Behind  *K        // the recipient's earlier job, if it waits for that
+	NextRun time.Time // when its own wait or the peer's ends; zero if that is now
+}
+
+// Position returns what a job waits for.
+func (q *Queue[K]) Position(key K) (p Position[K]) {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	j := q.jobs[key]
+	if j == nil || j.running {
+		return p
+	}
+	if s := j.sequence; s != nil && s.current != nil && s.current != j {
+		p.Behind = &s.current.key
+	}
+	if at := max(j.due(), q.gate.opensAt(j.failures > 0, q.settings.Delay)); at > time.Now().UnixNano() {
+		p.NextRun = time.Unix(0, at)
+	}
+	return p
+}
+
 // Health returns what is known of the peer.
 func (q *Queue[K]) Health() Health {
 	q.mu.Lock()
 	defer q.mu.Unlock()
-	return q.gate.Health
+	return Health{DownSince: q.gate.downSince, ClosedUntil: time.Unix(0, q.gate.closedUntil)}
 }
 
-// Resume ends the wait that trouble has imposed, on word that the peer is back.
+// Probed takes note of a request that was made beside the jobs, to see whether
+// the peer is there. An answer lets jobs start again, but only a job that is
+// served clears a peer that has failed jobs.
+func (q *Queue[K]) Probed(answered bool, retryAfter time.Duration) {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	now := time.Now().UnixNano()
+	if q.gate.probed(answered, retryAfter, now) {
+		q.pardon(now, false)
+	}
+	q.pump()
+}
+
+// Resume ends every wait that failures have imposed, on word that the peer is back.
 func (q *Queue[K]) Resume() {
 	q.mu.Lock()
 	defer q.mu.Unlock()
-	q.gate.closedUntil = time.Time{}
-	q.pardon(time.Now())
+	q.gate.closedUntil, q.gate.failures = 0, 0
+	q.pardon(time.Now().UnixNano(), true)
 	q.pump()
 }

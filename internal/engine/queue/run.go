@@ -1,10 +1,31 @@
 package queue
 
-import "time"
+import (
+	"context"
+	"slices"
+	"sync"
+	"sync/atomic"
+	"time"
+)
 
 // linger is how long a worker waits for another job. A new goroutine would have
 // to grow its stack all over again.
 const linger = 20 * time.Millisecond
+
+// Workers runs the goroutines of any number of queues.
+type Workers struct {
+	// Context ends when the work in flight is given up.
+	Context context.Context
+	sync.WaitGroup
+	busy atomic.Int64
+}
+
+// Drain returns when no job is running, or when ctx ends.
+func (w *Workers) Drain(ctx context.Context) {
+	for w.busy.Load() > 0 && ctx.Err() == nil {
+		time.Sleep(2 * time.Millisecond)
+	}
+}
 
 // pump starts every job that may start now.
 func (q *Queue[K]) pump() {
@@ -15,6 +36,27 @@ func (q *Queue[K]) pump() {
 			q.workers.Go(func() { q.work(j) })
 		}
 	}
+}
+
+func (q *Queue[K]) start(j *job[K], now int64) {
+	q.unplace(j)
+	q.running++
+	q.workers.busy.Add(1)
+	j.running, j.started, q.retriedLast = true, now, j.failures > 0
+	q.gate.start(j.failures > 0, now)
+	if j.failures == 0 {
+		j.served = q.gate.served
+		return
+	}
+	j.retry = &retry{}
+	j.retry.ctx, j.retry.cutOff = context.WithCancel(q.workers.Context)
+	q.retrying = append(q.retrying, j)
+}
+
+// retry is a run of a job that has failed before, which can be cut off.
+type retry struct {
+	ctx    context.Context
+	cutOff context.CancelFunc
 }
 
 // work runs jobs for as long as they keep coming.
@@ -31,119 +73,52 @@ func (q *Queue[K]) work(j *job[K]) {
 
 // do runs a job, and returns the next one if that may start at once.
 func (q *Queue[K]) do(j *job[K]) *job[K] {
-	result, aside := q.run(j.key), false
-	if result.Rest != nil {
-		aside = q.stepAside(j, result)
-		result.Rest()
+	ctx := q.workers.Context
+	if j.retry != nil {
+		ctx = j.retry.ctx
 	}
+	result := q.run(ctx, j.key)
+
 	q.mu.Lock()
 	defer q.mu.Unlock()
-	if !aside {
+	q.judge(j, result, time.Now().UnixNano())
+	if j.retry != nil {
+		j.retry.cutOff()
+		j.retry, q.retrying = nil, slices.DeleteFunc(q.retrying, func(other *job[K]) bool { return other == j })
+	}
+	// The slot is free for the rest of the job, unless the recipient's next job
+	// might be the one to take it.
+	holdsSlot := result.Rest == nil || result.Finding != Served || j.sequence != nil && j.sequence.jobs.Len() > 1
+	if !holdsSlot {
+		q.running--
+		q.pump()
+	}
+	if result.Rest != nil {
+		q.mu.Unlock()
+		result.Rest()
+		q.mu.Lock()
+	}
+	if holdsSlot {
 		q.running--
 	}
-	q.finish(j, result)
+	q.finish(j, result.Finding)
 	next := q.next()
 	q.pump()
+	q.workers.busy.Add(-1)
 	return next
 }
 
-// stepAside gives up a job's slot before the job is over. It reports false if
-// what is to start next depends on that job: if the peer is in trouble, or the
-// job's lane has more to send.
-func (q *Queue[K]) stepAside(j *job[K], result Result) bool {
-	q.mu.Lock()
-	defer q.mu.Unlock()
-	if result.Finding != Healthy || j.probe || j.lane != nil && len(j.lane.jobs.jobs) > 1 {
-		return false
-	}
-	q.running--
-	q.pump()
-	return true
-}
-
-// next marks the job that is to start now as running and returns it. If there
-// is none, it sets the timer for when there may be.
-func (q *Queue[K]) next() *job[K] {
-	if q.running >= q.settings.Concurrency {
-		return nil
-	}
-	now := time.Now()
-	for j := q.timed.first(); j != nil && j.due() <= now.UnixNano(); j = q.timed.first() {
-		q.withdraw(j)
-		q.admit(j, now)
-	}
-	if j := q.timed.first(); j != nil {
-		q.wakeAt(time.Unix(0, j.due()), now)
-	}
-	if q.ready.first() == nil || q.gate.probing {
-		return nil
-	}
-	if now.Before(q.gate.closedUntil) {
-		q.wakeAt(q.gate.closedUntil, now)
-		return nil
-	}
-	if q.limiter != nil && !q.limiter.AllowN(now, 1) {
-		missing := (1 - q.limiter.TokensAt(now)) / q.settings.Rate
-		q.wakeAt(now.Add(time.Duration(missing*float64(time.Second))+1), now)
-		return nil
-	}
-
-	j := q.gate.choose(q.ready.jobs, now)
-	q.unplace(j)
-	j.running = true
-	q.running++
-	return j
-}
-
-func (q *Queue[K]) finish(j *job[K], result Result) {
-	now := time.Now()
+func (q *Queue[K]) finish(j *job[K], finding Finding) {
+	now := time.Now().UnixNano()
 	j.running = false
-	recovered := q.gate.judge(j, result, q.settings.Delay, now)
-
-	l := q.withdraw(j)
+	left := q.withdraw(j)
 	if j.dropped {
 		delete(q.jobs, j.key)
 	} else {
 		q.admit(j, now)
 	}
-	q.offer(l, now)
-	if recovered {
-		q.pardon(now)
+	q.offer(left, now)
+	if finding >= Postponed {
+		q.letOnePass(j, now)
 	}
-}
-
-// pardon lets the jobs that were waiting out their own failures try at once.
-func (q *Queue[K]) pardon(now time.Time) {
-	var waiting []*job[K]
-	for _, j := range q.timed.jobs {
-		if j.strikes > 0 {
-			waiting = append(waiting, j)
-		}
-	}
-	for _, j := range waiting {
-		q.withdraw(j)
-		j.pauseUntil = 0
-		q.admit(j, now)
-	}
-}
-
-// maxSleep bounds a timer, since jobs are due by the wall clock, which can be set.
-const maxSleep = time.Second
-
-func (q *Queue[K]) wakeAt(at, now time.Time) {
-	wait := min(at.Sub(now), maxSleep)
-	if at = now.Add(wait); q.timerAt.After(now) && !at.Before(q.timerAt) {
-		return
-	}
-	q.timerAt = at
-	if q.timer != nil {
-		q.timer.Reset(wait)
-		return
-	}
-	q.timer = time.AfterFunc(wait, func() {
-		q.mu.Lock()
-		defer q.mu.Unlock()
-		q.timerAt = time.Time{}
-		q.pump()
-	})
 }

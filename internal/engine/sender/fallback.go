@@ -1,181 +1,193 @@
-package dispatch
+package sender
 
 import (
-	"context"
-	"math"
 	"time"
 
 	"github.com/pagebridge/pagebridge/bus"
-	"github.com/pagebridge/pagebridge/internal/engine"
+	"github.com/pagebridge/pagebridge/internal/config"
 	"github.com/pagebridge/pagebridge/internal/engine/queue"
+	"github.com/pagebridge/pagebridge/internal/engine/work"
 )
 
-// diversion is the state of a link whose routes have a fallback.
+// A page waits for its home link: the one that routing chose or, if that has left
+// the configuration, the one that routing chooses now. Once the home link has been
+// down for the route's fallback_after, the page waits for the fallback instead.
 //
-// While its pages go elsewhere, the link is probed with a harmless request. An
-// answer to that does not show that it takes pages, so one page is then sent
-// as a trial. Only when that succeeds do the others come back.
-type diversion struct {
-	// overdue is the longest fallback_after that the link has been down for,
-	// or 0 if nothing is diverted.
-	overdue     time.Duration
-	trialWanted bool
-	trial       key
-	down        bool // as last logged
-	// anchors holds the lanes that had an attempt under way when the pages last
-	// moved. Each stays on that attempt's line until it is over, or the rest of
-	// the lane would overtake it.
-	anchors map[lane]*line
-}
+// The home link is then probed. An answer does not show that it takes pages, so
+// one pager's pages go back to it as a trial. When that succeeds, all return.
 
-// lane names the deliveries of one route that leave in order.
-type lane struct {
+const (
+	// trialPatience is how long the first page of a trial may take to start.
+	trialPatience = 2 * time.Second
+	// minDetourAfter is how long one page fails on a link that is up before it tries
+	// the fallback. By then it no longer keeps its place in its pager's order.
+	minDetourAfter = 30 * time.Second
+)
+
+// pager names the pages of one route that leave in order.
+type pager struct {
+	route    *link
 	to       string
 	priority bus.Priority
 }
 
-func (en *entry) lane() lane { return lane{en.to, en.priority} }
+func (p *page) pager() pager { return pager{p.route, p.to, p.priority} }
 
-// choose returns the line on which a delivery is to wait.
-func (x *Dispatcher) choose(k key, en *entry) *line {
-	l := en.route
-	if anchor := l.anchors[en.lane()]; anchor != nil && !en.pinned {
-		return anchor
-	}
-	fallback := x.fallback(en)
-	if fallback == "" || l.trial == k {
-		return l
-	}
-	if l.trialWanted && en.mayBeTrial() {
-		l.trialWanted, l.trial = false, k
-		return l
-	}
-	return x.line(fallback)
+// pin keeps a pager's pages on one link while any of them is being sent there, or
+// is about to be as a trial. On another link they could overtake that one.
+type pin struct {
+	link     *link
+	attempts int
+	kept     bool // some would be on another link without the pin
 }
 
-// fallback returns the link to which a delivery is diverted now, if any.
-func (x *Dispatcher) fallback(en *entry) string {
-	if en.route.overdue == 0 || en.pinned {
-		return ""
+// pin returns the pin of a page's pager, which it makes if need be.
+func (s *Sender) pin(p *page, l *link) *pin {
+	if s.pinned[p.pager()] == nil {
+		s.pinned[p.pager()] = &pin{link: l}
 	}
-	route := x.setup.Route(en.to)
-	if route == nil || route.Link != en.route.name || en.route.overdue < route.FallbackAfter {
-		return ""
+	return s.pinned[p.pager()]
+}
+
+// unpin follows the end of an attempt.
+func (s *Sender) unpin(p *page) {
+	who := p.pager()
+	if s.pinned[who].attempts--; s.pinned[who].attempts == 0 {
+		s.release(who)
 	}
-	return route.Fallback
+}
+
+func (s *Sender) release(who pager) {
+	ended := s.pinned[who]
+	delete(s.pinned, who)
+	if home := ended.link; home.trial != nil && *home.trial == who {
+		home.trial = nil
+		s.review(home)
+	}
+	if ended.kept {
+		s.move(func(p *page) bool { return p.pager() == who })
+	}
+}
+
+func (s *Sender) home(p *page) *link {
+	if s.setup.Links[p.route.name] != nil || time.Now().Before(p.route.removableAt) {
+		return p.route
+	}
+	if route := s.setup.Route(p.to); route != nil {
+		return s.link(route.Link)
+	}
+	return p.route
+}
+
+// fallbackRoute returns a page's route, if the page may take its fallback.
+func (s *Sender) fallbackRoute(p *page, home *link) *config.Route {
+	if route := s.setup.Route(p.to); route != nil && route.Link == home.name && route.Fallback != "" && !p.noFallback {
+		return route
+	}
+	return nil
+}
+
+// choose returns the link for which a page is to wait.
+func (s *Sender) choose(p *page) *link {
+	home := s.home(p)
+	l, detour := home, p.failing != nil && p.failing.detour
+	if home.overdue > 0 || detour {
+		if route := s.fallbackRoute(p, home); route != nil && (detour || home.overdue > 0 && home.overdue >= route.FallbackAfter) {
+			l = s.link(route.Fallback)
+		}
+	}
+	if l != home && home.trialWanted && s.mayBeTrial(p) {
+		s.startTrial(p, home)
+	}
+
+	pinned := s.pinned[p.pager()]
+	switch {
+	case p.running && p.at != nil:
+		return p.at // two links must not work on it at once
+	case pinned != nil && pinned.link != l && !p.noFallback:
+		pinned.kept = true
+		return pinned.link
+	}
+	return l
+}
+
+// noteFailure counts a failed attempt. A page that alone keeps failing takes turns
+// on its link and on the fallback, since its link will never be overdue for it.
+func (s *Sender) noteFailure(a *attempt, finding queue.Finding) {
+	p := a.page
+	if p.failing == nil {
+		p.failing = &failing{since: a.started}
+	}
+	f := p.failing
+	f.count, f.last = f.count+1, time.Now()
+
+	home, wasOnDetour := s.home(p), f.detour
+	route := s.fallbackRoute(p, home)
+	f.detour = route != nil && !a.onFallback && finding != queue.Postponed && home.queue.Health().DownSince.IsZero() &&
+		time.Since(f.since) >= max(route.FallbackAfter, minDetourAfter)
+	if peer := a.setup.Links[a.link.name]; f.detour != wasOnDetour && peer != nil {
+		p.retryAt = max(p.retryAt, millis(f.last.Add(peer.Retry.Delay(f.count))))
+	}
 }
 
 // mayBeTrial rules out what would not be sent at once.
-func (en *entry) mayBeTrial() bool {
-	return !en.running && en.retryAt == 0 && (!en.held || en.since <= time.Now().UnixMilli())
+func (s *Sender) mayBeTrial(p *page) bool {
+	now := time.Now().UnixMilli()
+	return s.pinned[p.pager()] == nil && p.retryAt <= now && (!p.held || p.since <= now)
 }
 
-// divert logs the links that have gone down or come up, and moves the waiting
-// deliveries to a fallback or back.
-func (x *Dispatcher) divert(context.Context) {
-	x.mu.Lock()
-	defer x.mu.Unlock()
-	for _, l := range x.lines {
-		x.logHealth(l)
-		overdue := x.overdue(l)
-		if overdue == l.overdue {
+func (s *Sender) startTrial(p *page, home *link) {
+	who := p.pager()
+	s.pinned[who] = &pin{link: home, kept: true}
+	home.trial, home.trialWanted, home.trialAt = &who, false, time.Now()
+	home.reviewIn(trialPatience)
+}
+
+// offerTrial sends back the pager whose waiting page has failed least. If there is
+// none, the next page that comes is the trial.
+func (s *Sender) offerTrial(home *link) {
+	var best *page
+	var bestKey work.Key
+	for k, p := range s.pages {
+		if p.at == nil || p.at == home || s.home(p) != home || !s.mayBeTrial(p) {
 			continue
 		}
-		l.diversion = diversion{overdue: overdue, down: l.down, anchors: x.busyLanes(l)}
-		if overdue > 0 {
-			x.log.Warn("pages are taking the fallback", "link", l.name)
-			l.send.Put(linkKey, probeJob)
-		} else {
-			l.send.Drop(linkKey)
-		}
-		x.move(func(en *entry) bool { return en.route == l })
-	}
-}
-
-// busyLanes returns the line of each attempt that a route's deliveries are in.
-func (x *Dispatcher) busyLanes(route *line) map[lane]*line {
-	lines := map[lane]*line{}
-	for _, en := range x.entries {
-		if en.route == route && en.running && en.sending != nil {
-			lines[en.lane()] = en.sending
+		if best == nil || p.failures() < best.failures() || p.failures() == best.failures() && older(k, bestKey) < 0 {
+			best, bestKey = p, k
 		}
 	}
-	return lines
-}
-
-// unanchor lets a lane move, if it was waiting for the attempt that has ended.
-func (x *Dispatcher) unanchor(l *line, ended *entry) {
-	route, waiting := ended.route, ended.lane()
-	if route.anchors[waiting] == l {
-		delete(route.anchors, waiting)
-		x.move(func(en *entry) bool { return en.route == route && en.lane() == waiting })
+	if home.trialWanted = true; best != nil {
+		s.startTrial(best, home)
+		s.move(func(p *page) bool { return p.pager() == best.pager() })
 	}
 }
 
-// move puts the chosen deliveries into the send queues where they now belong.
-func (x *Dispatcher) move(chosen func(*entry) bool) {
-	for _, k := range x.oldestFirst(chosen) {
-		x.placeSend(k, x.entries[k])
-	}
-}
-
-func (x *Dispatcher) overdue(l *line) time.Duration {
-	since := l.send.Health().DownSince
-	if since.IsZero() || x.setup.Links[l.name] == nil {
+func (p *page) failures() int {
+	if p.failing == nil {
 		return 0
 	}
+	return p.failing.count
+}
+
+// divert moves a link's pages to their fallbacks, or back, as its time down says.
+func (s *Sender) divert(l *link, downSince time.Time) {
 	var overdue time.Duration
-	for _, route := range x.setup.Routes {
-		if route.Link == l.name && route.Fallback != "" && time.Since(since) >= route.FallbackAfter {
+	for _, route := range s.setup.Routes {
+		if route.Link != l.name || route.Fallback == "" || downSince.IsZero() {
+			continue
+		}
+		if left := route.FallbackAfter - time.Since(downSince); left > 0 {
+			l.reviewIn(left)
+		} else {
 			overdue = max(overdue, route.FallbackAfter, 1)
 		}
 	}
-	return overdue
-}
-
-// probeJob comes after any page that still waits for the link.
-var probeJob = queue.Job{Priority: math.MinInt8}
-
-// probe finds out whether a link answers again.
-func (x *Dispatcher) probe(l *line, peer *engine.Peer) queue.Result {
-	if peer == nil {
-		return later
+	if overdue == l.overdue {
+		return
 	}
-	if trouble := peer.Probe(x.life); trouble != nil {
-		return queue.Result{Finding: queue.Trouble, Cause: trouble.Cause(), Wait: trouble.Wait}
+	if overdue > l.overdue {
+		s.list.Log.Warn("pages are taking the fallback", "link", l.name)
 	}
-	x.mu.Lock()
-	defer x.mu.Unlock()
-	l.send.Drop(linkKey)
-	l.trialWanted = true
-	if k, en := x.oldestDiverted(l); en != nil {
-		x.placeSend(k, en)
-	}
-	return queue.Result{}
-}
-
-func (x *Dispatcher) oldestDiverted(l *line) (oldest key, found *entry) {
-	for k, en := range x.entries {
-		diverted := en.route == l && en.sending != nil && en.sending != l
-		if diverted && en.mayBeTrial() && l.anchors[en.lane()] == nil && (found == nil || k.message < oldest.message) {
-			oldest, found = k, en
-		}
-	}
-	return oldest, found
-}
-
-// dismissTrial goes back to probing. If the trial succeeded, divert is about to
-// end the diversion.
-func (x *Dispatcher) dismissTrial(l *line) {
-	l.trial = linkKey
-	l.send.Put(linkKey, probeJob)
-}
-
-// pin makes a delivery wait for the link that routing chose.
-func (x *Dispatcher) pin(k key) {
-	x.mu.Lock()
-	defer x.mu.Unlock()
-	if en := x.entries[k]; en != nil {
-		en.pinned = true
-	}
+	l.overdue, l.trialWanted, l.probes = overdue, false, 0
+	s.move(func(p *page) bool { return s.home(p) == l })
 }

@@ -1,99 +1,142 @@
-package dispatch
+package sender
 
 import (
+	"context"
 	"time"
 
 	"github.com/pagebridge/pagebridge/bus"
+	"github.com/pagebridge/pagebridge/internal/engine"
 	"github.com/pagebridge/pagebridge/internal/engine/queue"
+	"github.com/pagebridge/pagebridge/internal/engine/work"
 )
 
-// removalGrace is how long a link may be missing from this gateway's
-// configuration while the rest of its group is being given a new one.
-const removalGrace = time.Minute
-
-// send makes one attempt to hand the next part of a delivery to a link.
-func (x *Dispatcher) send(l *line, k key) queue.Result {
-	if k == linkKey {
-		return x.probe(l, x.opts.Setup.Load().Links[l.name])
-	}
-	en := x.begin(l, k)
-	if en == nil {
-		return later
-	}
-	return x.attempt(l, k).Then(func() { x.end(l, k, en) })
+// attempt is one run of a page's job on a link.
+type attempt struct {
+	key     work.Key
+	page    *page
+	link    *link
+	setup   *engine.Setup
+	started time.Time
+	// onFallback is set if the link is not the one that the page is routed to.
+	onFallback bool
 }
 
-func (x *Dispatcher) attempt(l *line, k key) queue.Result {
-	current := x.opts.Setup.Load()
-	peer := current.Links[l.name]
-	m, d, ok := x.load(k)
-	if !ok || !d.Sendable() {
-		return later
+// send makes one attempt to hand the next part of a delivery to a link.
+func (s *Sender) send(ctx context.Context, l *link, k work.Key) queue.Result {
+	a := s.begin(l, k)
+	if a == nil {
+		return work.Later
 	}
-	if peer == nil {
-		return x.withdraw(m, &d)
-	}
-
-	plan, refusal := peer.Resume(m, &d)
-	if l.name != d.Route && (refusal != nil || !current.MayDivert(m, d.To, l.name)) {
-		x.pin(k)
-		return queue.Result{}
-	}
-	if refusal != nil {
-		x.try(m, &d, bus.Withdraw{Refusal: refusal.Outcome()})
-		return later
-	}
-
-	claim := x.try(m, &d, plan.Claim)
-	if claim == nil {
-		x.try(m, &d, bus.Tick{}) // its deadline may be the reason
-		return later
-	}
-	report, trouble := peer.Send(x.life, m, &d, plan, claim.Part)
-	result := resultOf(trouble)
-	if len(plan.Parts) == 1 {
-		result.Rest = func() { x.record(m, &d, report) } // the link need not wait for the disk
-	} else {
-		x.record(m, &d, report) // nothing less urgent is to come between the parts
+	result := s.try(ctx, a)
+	record := result.Rest
+	result.Rest = func() {
+		if record != nil {
+			record()
+		}
+		s.end(a, result.Finding)
 	}
 	return result
 }
 
-// begin keeps a delivery on its line for the length of an attempt. It returns
-// nil if the delivery has just been moved.
-func (x *Dispatcher) begin(l *line, k key) *entry {
-	x.mu.Lock()
-	defer x.mu.Unlock()
-	en := x.entries[k]
-	if en == nil || en.sending != l {
+// begin keeps a page on its link for the length of an attempt. It returns nil if
+// the page has just been moved.
+func (s *Sender) begin(l *link, k work.Key) *attempt {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	p := s.pages[k]
+	if p == nil || p.at != l || p.running {
 		return nil
 	}
-	en.running = true
-	return en
+	p.running = true
+	s.pin(p, l).attempts++
+	return &attempt{key: k, page: p, link: l, setup: s.setup, started: time.Now(), onFallback: l != s.home(p)}
 }
 
-// end lets a delivery move to the line where it now belongs.
-func (x *Dispatcher) end(l *line, k key, begun *entry) {
-	x.mu.Lock()
-	defer x.mu.Unlock()
-	if l.trial == k {
-		x.dismissTrial(l)
+// end lets a page, and its pager's others, move to where they now belong.
+func (s *Sender) end(a *attempt, finding queue.Finding) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	p, l := a.page, a.link
+	switch p.running = false; {
+	case finding == queue.Served:
+		p.failing = nil
+	case finding >= queue.Postponed:
+		s.noteFailure(a, finding)
 	}
-	if en := x.entries[k]; en != nil {
-		en.running = false
-		x.placeSend(k, en)
+	if finding != queue.Served || l.down {
+		s.review(l)
 	}
-	x.unanchor(l, begun)
+	s.unpin(p)
+	if p.at == nil {
+		delete(s.pages, a.key)
+	} else {
+		s.place(a.key, p)
+	}
 }
 
-// withdraw ends a delivery whose link has left the configuration.
-func (x *Dispatcher) withdraw(m *bus.Message, d *bus.Delivery) queue.Result {
-	x.mu.Lock()
-	missing := min(time.Since(x.setupSince), time.Since(d.Accepted))
-	x.mu.Unlock()
-	if x.opts.Shared && missing < removalGrace {
+func (s *Sender) try(ctx context.Context, a *attempt) queue.Result {
+	job := s.list.Load(a.key)
+	if job == nil || !job.Delivery.Sendable() {
+		return work.Later
+	}
+	m, d, peer := job.Message, &job.Delivery, a.setup.Links[a.link.name]
+	switch {
+	case !time.Now().Before(m.Recipients[d.Recipient].Deadline):
+		s.locked(func() { s.remove(a.key, a.page) }) // the clock ends it
+		return work.Later
+	case peer == nil:
+		return s.withdraw(a, job)
+	}
+
+	plan, refusal := peer.Resume(m, d)
+	allowed := a.link.name == d.Route || a.setup.MayDivert(m, d.To, a.link.name)
+	switch {
+	case a.onFallback && (refusal != nil || !allowed):
+		s.locked(func() { a.page.noFallback = true })
+		return queue.Result{}
+	case !allowed:
+		job.Try(bus.Withdraw{})
+		return work.Later
+	case refusal != nil:
+		job.Try(bus.Withdraw{Refusal: refusal.Outcome()})
+		return work.Later
+	}
+
+	claim := job.Try(plan.Claim)
+	if claim == nil {
+		return work.Later
+	}
+	report, trouble := peer.Send(ctx, m, d, plan, claim.Part)
+	result, counts := s.weigh(ctx, a, peer, report.Verdict, trouble)
+	if counts {
+		report.MaxSends = peer.MaxSends
+	}
+	if len(plan.Parts) == 1 {
+		result.Rest = func() { job.Record(report) } // the link need not wait for the disk
+	} else {
+		job.Record(report) // nothing less urgent is to come between the parts
+	}
+	return result
+}
+
+func (s *Sender) locked(do func()) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	do()
+}
+
+// withdraw ends a delivery whose link has left the configuration, unless it can be
+// routed afresh.
+func (s *Sender) withdraw(a *attempt, job *work.Job) queue.Result {
+	s.mu.Lock()
+	believed, rerouted := !time.Now().Before(a.link.removableAt), s.home(a.page) != a.link
+	s.mu.Unlock()
+	switch {
+	case rerouted:
+		return queue.Result{}
+	case !believed:
 		return queue.Result{Wait: time.Second}
 	}
-	x.try(m, d, bus.Withdraw{})
-	return later
+	job.Try(bus.Withdraw{})
+	return work.Later
 }

@@ -1,91 +1,234 @@
-package dispatch
+// Package sender hands deliveries to their links. Each link has a queue of its
+// own, so trouble with one holds up no other; package queue says how failures are
+// weighed. This package decides on which link a page waits, makes the attempts,
+// and probes a link to learn whether a failure is the link's or the page's.
+//
+// # Failure rules
+//
+// An attempt is stored before it is made, and its result is stored however long
+// that takes. A crash between the two causes a repeat with the same id.
+//
+// An attempt in doubt counts towards the link's max_sends only if the link is
+// known to be working: it answered with an HTTP success, or it answers a probe, or
+// it has taken another page since this one last failed. An outage uses up no page.
+package sender
 
 import (
 	"cmp"
+	"context"
+	"maps"
 	"slices"
+	"sync"
 	"time"
+	"unique"
 
+	"github.com/pagebridge/pagebridge/bus"
+	"github.com/pagebridge/pagebridge/internal/engine"
 	"github.com/pagebridge/pagebridge/internal/engine/queue"
+	"github.com/pagebridge/pagebridge/internal/engine/work"
 )
 
-// askWorkers bounds the questions that one link is asked at a time.
-const askWorkers = 8
+// Sender is the part of a gateway that sends pages.
+type Sender struct {
+	list *work.List
 
-// linkKey stands in a line's queues for the job that concerns no delivery: in
-// the send queue a probe, and in the ask queue the poll.
-var linkKey = key{}
-
-// line is the queues of one link. The link may have left the configuration.
-type line struct {
-	name string
-	send *queue.Queue[key]
-	ask  *queue.Queue[key]
-	diversion
+	mu     sync.Mutex
+	setup  *engine.Setup
+	active bool
+	paused []string
+	links  map[string]*link
+	pages  map[work.Key]*page
+	pinned map[pager]*pin
 }
 
-// line returns the line of the named link, which it makes if need be.
-func (x *Dispatcher) line(name string) *line {
-	l := x.lines[name]
+// link is the sending state of one link, which may have left the configuration.
+type link struct {
+	name  string
+	queue *queue.Queue[work.Key]
+	// removableAt is when the link's absence from the configuration is believed.
+	removableAt time.Time
+	health
+}
+
+// page is a delivery that needs another attempt. There may be hundreds of
+// thousands, so times are Unix milliseconds and names are shared.
+type page struct {
+	account unique.Handle[string]
+	to      string
+	route   *link // that routing chose on acceptance
+	at      *link // in whose queue it waits; nil once it needs no more attempts
+
+	since   int64 // when it could first have been sent
+	retryAt int64
+	failing *failing // nil unless its last attempt failed
+
+	priority   bus.Priority
+	held       bool // it is not to be sent before since
+	running    bool
+	noFallback bool // its route's fallback cannot carry it
+}
+
+// failing is a page's run of failures.
+type failing struct {
+	since, last time.Time
+	count       int
+	detour      bool // it is to try the fallback, though its link is up
+}
+
+// New returns a sender that sends nothing until it is configured to be active.
+func New(list *work.List, setup *engine.Setup) *Sender {
+	s := &Sender{list: list, links: map[string]*link{}, pages: map[work.Key]*page{}, pinned: map[pager]*pin{}}
+	s.Configure(setup, false, nil)
+	return s
+}
+
+// Configure sets the setup, whether this gateway does the sending, and which links
+// are paused. Attempts that are under way are not disturbed.
+func (s *Sender) Configure(setup *engine.Setup, active bool, paused []string) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	reloaded := setup != s.setup
+	s.setup, s.active, s.paused = setup, active, paused
+	for name := range setup.Links {
+		s.link(name).removableAt = time.Time{}
+	}
+	if reloaded {
+		for _, p := range s.pages {
+			p.noFallback = false
+		}
+	}
+	s.move(func(p *page) bool { return reloaded || p.at != p.route })
+	for _, name := range slices.Sorted(maps.Keys(s.links)) {
+		s.configure(s.links[name])
+		s.review(s.links[name])
+	}
+}
+
+// removalGrace is how long a link that this gateway has never known may be missing
+// from its configuration, while the rest of its group already has a new one.
+const removalGrace = time.Minute
+
+// link returns the named link, which it makes if need be.
+func (s *Sender) link(name string) *link {
+	l := s.links[name]
 	if l == nil {
-		l = &line{name: name}
-		l.send = x.newQueue(func(k key) queue.Result { return x.send(l, k) })
-		l.ask = x.newQueue(func(k key) queue.Result { return x.ask(l, k) })
-		x.lines[name] = l
-		x.configureLine(l)
+		l = &link{name: name}
+		if s.list.Shared {
+			l.removableAt = time.Now().Add(removalGrace)
+		}
+		l.queue = queue.New(func(ctx context.Context, k work.Key) queue.Result { return s.send(ctx, l, k) }, &s.list.Workers)
+		l.timer = time.AfterFunc(time.Hour, func() {
+			s.locked(func() {
+				l.reviewAt = time.Time{}
+				s.review(l)
+			})
+		})
+		s.links[name] = l
+		s.configure(l)
 	}
 	return l
 }
 
-func (x *Dispatcher) configureLine(l *line) {
-	link := x.setup.Links[l.name]
-	if link == nil {
-		// What is left in the queues has only to be ended.
-		idle := queue.Settings{Concurrency: x.whileLeading(clockWorkers), Delay: x.setup.Notify.Retry.Delay}
-		l.send.Configure(idle)
-		l.send.Resume()
-		l.ask.Drop(linkKey)
-		l.ask.Configure(idle)
-		l.ask.Resume()
-		return
+func (s *Sender) configure(l *link) {
+	// What waits for a link that is gone has only to be ended.
+	settings := queue.Settings{Concurrency: 32, Delay: s.setup.Notify.Retry.Delay}
+	peer := s.setup.Links[l.name]
+	if peer != nil {
+		settings = queue.Settings{Concurrency: peer.Concurrency, Rate: peer.Rate, Delay: peer.Retry.Delay}
 	}
-	settings := queue.Settings{Concurrency: x.whileLeading(link.Concurrency), Rate: link.Rate, Delay: link.Retry.Delay}
-	asks := settings
-	asks.Concurrency = min(asks.Concurrency, askWorkers)
-	if slices.Contains(x.controls.Paused, l.name) {
+	if !s.active || peer != nil && slices.Contains(s.paused, l.name) {
 		settings.Concurrency = 0
 	}
-	l.send.Configure(settings)
-	l.ask.Configure(asks)
-	if link.Polled() {
-		l.ask.Put(linkKey, queue.Job{})
-	} else {
-		l.ask.Drop(linkKey)
+	if l.queue.Configure(settings); peer == nil {
+		l.queue.Resume()
 	}
 }
 
-// placeSend puts a delivery into the send queue where it now belongs.
-func (x *Dispatcher) placeSend(k key, en *entry) {
-	var l *line
-	if en.sendable {
-		l = x.choose(k, en)
-	} else if en.route != nil && en.route.trial == k {
-		x.dismissTrial(en.route)
-	}
-	if en.running && l != nil {
-		l = cmp.Or(en.sending, l) // two links must not work on it at once
-	}
-	if en.sending != nil && en.sending != l {
-		en.sending.send.Drop(k)
-	}
-	if en.sending = l; l == nil {
+// Resume ends a link's back-off.
+func (s *Sender) Resume(name string) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.link(name).queue.Resume()
+}
+
+// Update implements [work.Part].
+func (s *Sender) Update(k work.Key, d *bus.Delivery) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	p := s.pages[k]
+	if !d.Sendable() || d.Route == "" {
+		s.remove(k, p)
 		return
 	}
-	job := queue.Job{Lane: en.to, Priority: int8(en.priority), Order: k.message}
-	if x.setup.Links[l.name] != nil { // for a link that is gone there is nothing to wait for
-		job.RetryAt = time.UnixMilli(en.retryAt)
-		if en.held {
-			job.NotBefore = time.UnixMilli(en.since)
+	if p == nil {
+		p = &page{account: unique.Make(d.Account), to: d.To, route: s.link(d.Route), priority: d.Priority, since: d.Accepted.UnixMilli()}
+		if d.NotBefore.After(d.Accepted) {
+			p.since, p.held = millis(d.NotBefore), true
+		}
+		s.pages[k] = p
+	}
+	p.retryAt = 0
+	if peer := s.setup.Links[d.Link]; peer != nil && d.Deferrals > 0 {
+		p.retryAt = millis(d.DeferredAt.Add(peer.Retry.Delay(d.Deferrals)))
+		if p.failing == nil && p.retryAt > time.Now().UnixMilli() { // the link has handed it back
+			p.failing = &failing{since: d.DeferredAt, last: d.DeferredAt}
 		}
 	}
-	l.send.Put(k, job)
+	s.place(k, p)
+}
+
+// millis rounds up, so that nothing is tried before its time.
+func millis(t time.Time) int64 { return t.Add(time.Millisecond - 1).UnixMilli() }
+
+// remove takes a page out of its queue. One that is running is forgotten when its
+// attempt is over.
+func (s *Sender) remove(k work.Key, p *page) {
+	if p == nil {
+		return
+	}
+	if p.at != nil {
+		p.at.queue.Drop(k)
+	}
+	if p.at = nil; !p.running {
+		delete(s.pages, k)
+	}
+}
+
+// place puts a page into the queue where it now belongs.
+func (s *Sender) place(k work.Key, p *page) {
+	l := s.choose(p)
+	if p.at != nil && p.at != l {
+		p.at.queue.Drop(k)
+	}
+	p.at = l
+	job := queue.Job{Recipient: p.to, Priority: int8(p.priority), Order: k.Message}
+	if s.setup.Links[l.name] != nil { // for a link that is gone there is nothing to wait for
+		job.RetryAt = time.UnixMilli(p.retryAt)
+		if p.held {
+			job.NotBefore = time.UnixMilli(p.since)
+		}
+		if p.failing != nil {
+			job.FailingSince = p.failing.since
+		}
+	}
+	l.queue.Put(k, job)
+}
+
+// move places the chosen pages anew. The oldest go first, because a queue starts
+// the first job that it is given before it has seen the others.
+func (s *Sender) move(chosen func(*page) bool) {
+	var keys []work.Key
+	for k, p := range s.pages {
+		if p.at != nil && chosen(p) {
+			keys = append(keys, k)
+		}
+	}
+	slices.SortFunc(keys, older)
+	for _, k := range keys {
+		s.place(k, s.pages[k])
+	}
+}
+
+func older(a, b work.Key) int {
+	return cmp.Or(cmp.Compare(a.Message, b.Message), cmp.Compare(a.Recipient, b.Recipient))
 }

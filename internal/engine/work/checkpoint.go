@@ -1,21 +1,17 @@
-package dispatch
+package work
 
 import (
 	"cmp"
 	"context"
-	"errors"
 	"slices"
 	"time"
 
 	"github.com/pagebridge/pagebridge/bus"
 )
 
-const (
-	checkpointInterval = 5 * time.Second
-	// maxStragglers is the number of old open deliveries that a checkpoint can
-	// list, so that they do not make a start read everything that came since.
-	maxStragglers = 1000
-)
+// maxStragglers is the number of old open deliveries that a checkpoint can list,
+// so that they do not make a start read everything that came since.
+const maxStragglers = 1000
 
 // mark is a place in the log, with the time of the event there as proof that it
 // is still the same log.
@@ -38,26 +34,26 @@ type straggler struct {
 	Recipient int    `json:"recipient,omitempty"`
 }
 
-func (x *Dispatcher) checkpoints() bus.Register[checkpoint] {
-	return bus.NewRegister[checkpoint](x.store, "checkpoint")
+func (l *List) checkpoints() bus.Register[checkpoint] {
+	return bus.NewRegister[checkpoint](l.Store, "checkpoint")
 }
 
-// checkpoint stores a new checkpoint if the log has grown.
-func (x *Dispatcher) checkpoint(ctx context.Context) {
-	last, revision, err := x.checkpoints().Get(ctx)
+// Checkpoint stores a new checkpoint if the log has grown.
+func (l *List) Checkpoint(ctx context.Context) {
+	last, revision, err := l.checkpoints().Get(ctx)
 	if err != nil {
 		return
 	}
-	x.mu.Lock()
-	c := checkpoint{Written: x.followed, From: x.followed.Seq}
+	l.mu.Lock()
+	c := checkpoint{Written: l.followed, From: l.followed.Seq}
 	if c.Written.Seq != last.Written.Seq {
-		for k, en := range x.entries {
+		for k, en := range l.entries {
 			if en.seq <= c.From {
-				c.Stragglers = append(c.Stragglers, straggler{en.seq, k.recipient})
+				c.Stragglers = append(c.Stragglers, straggler{en.seq, k.Recipient})
 			}
 		}
 	}
-	x.mu.Unlock()
+	l.mu.Unlock()
 	if c.Written.Seq == last.Written.Seq {
 		return
 	}
@@ -67,40 +63,47 @@ func (x *Dispatcher) checkpoint(ctx context.Context) {
 		c.From = c.Stragglers[maxStragglers].Seq - 1
 		c.Stragglers = c.Stragglers[:slices.IndexFunc(c.Stragglers, func(s straggler) bool { return s.Seq > c.From })]
 	}
-	_, _ = x.checkpoints().Put(ctx, c, revision) // the last one is still true
+	_, _ = l.checkpoints().Put(ctx, c, revision) // the last one is still true
 }
 
-// restore starts from the checkpoint, if it belongs to this log.
-func (x *Dispatcher) restore(ctx context.Context) error {
-	c, _, err := x.checkpoints().Get(ctx)
+// restore starts from the checkpoint, if it belongs to this log. It returns the
+// place after which the log is to be followed.
+func (l *List) restore(ctx context.Context) (uint64, error) {
+	c, _, err := l.checkpoints().Get(ctx)
 	if err != nil || c.Written.Seq == 0 {
-		return err
+		return 0, onlyTemporary(err)
 	}
-	proof, err := x.store.Event(ctx, c.Written.Seq)
-	if errors.Is(err, bus.ErrNotFound) || err == nil && !proof.Time.Equal(c.Written.Time) {
-		return nil
-	}
-	if err != nil {
-		return err
+	proof, err := l.Store.Event(ctx, c.Written.Seq)
+	if err != nil || !proof.Time.Equal(c.Written.Time) {
+		return 0, onlyTemporary(err)
 	}
 
 	var open []bus.Delivery
 	for _, s := range c.Stragglers {
-		_, d, err := x.store.At(ctx, s.Seq, s.Recipient)
+		_, d, err := l.Store.At(ctx, s.Seq, s.Recipient)
 		if err == nil {
 			open = append(open, d)
-		} else if !x.store.Gone(ctx, s.Seq) {
-			return nil // the whole log will tell
+		} else if !l.Store.Gone(ctx, s.Seq) {
+			return 0, nil // the whole log will tell
 		}
 	}
-	x.mu.Lock()
-	defer x.mu.Unlock()
-	x.followed = mark{Seq: c.From}
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	l.followed = mark{Seq: c.From}
 	if c.From == c.Written.Seq {
-		x.followed = c.Written
+		l.followed = c.Written
 	}
 	for i := range open {
-		x.update(&open[i])
+		l.update(&open[i])
+	}
+	return c.From, nil
+}
+
+// onlyTemporary drops an error that waiting does not cure. A checkpoint that
+// cannot be read is only a reason to read the whole log.
+func onlyTemporary(err error) error {
+	if bus.Temporary(err) {
+		return err
 	}
 	return nil
 }

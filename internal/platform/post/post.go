@@ -15,6 +15,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"maps"
 	"net/http"
 	"net/url"
 	"strconv"
@@ -24,8 +25,9 @@ import (
 // Request is a POST.
 type Request struct {
 	URL                string
-	Username, Password string // for HTTP Basic, unless both are empty
-	UserAgent          string // none is sent if it is empty
+	Username, Password string      // for HTTP Basic, unless both are empty
+	UserAgent          string      // none is sent if it is empty
+	Header             http.Header // any further fields
 	ContentType        string
 	Body               []byte
 	MaxAnswer          int64 // in bytes, both as sent and once decompressed
@@ -35,6 +37,7 @@ type Request struct {
 type Answer struct {
 	StatusCode  int
 	RetryAfter  time.Duration
+	Location    string // of a redirect
 	ContentType string
 	Body        []byte
 	// Err is why the body could not be read: [ErrTooLarge], damaged
@@ -55,6 +58,7 @@ func (r *Request) Do(ctx context.Context, client *http.Client) (Answer, error) {
 	if err != nil {
 		return Answer{}, fmt.Errorf("the URL is not valid: %w", withoutURL(err))
 	}
+	maps.Copy(req.Header, r.Header)
 	req.Header.Set("Content-Type", r.ContentType)
 	req.Header.Set("User-Agent", r.UserAgent)
 	if r.Username != "" || r.Password != "" {
@@ -68,11 +72,29 @@ func (r *Request) Do(ctx context.Context, client *http.Client) (Answer, error) {
 	}
 	defer resp.Body.Close()
 
-	a := Answer{StatusCode: resp.StatusCode, RetryAfter: retryAfter(resp.Header), ContentType: resp.Header.Get("Content-Type")}
+	a := Answer{StatusCode: resp.StatusCode, RetryAfter: retryAfter(resp.Header), Location: resp.Header.Get("Location"), ContentType: resp.Header.Get("Content-Type")}
 	if a.Body, a.Err = readAtMost(resp.Body, r.MaxAnswer); a.Err == nil {
 		a.Body, a.Err = decompress(a.Body, r.MaxAnswer)
 	}
+	if observer, ok := ctx.Value(observerKey{}).(*Answer); ok {
+		*observer = a
+	}
 	return a, nil
+}
+
+type observerKey struct{}
+
+// Observe returns a context whose requests, made one after another, each leave
+// their answer in the returned place. It shows a caller the HTTP side of what a
+// protocol's client did. The place is empty until there is an answer.
+func Observe(ctx context.Context) (context.Context, *Answer) {
+	answer, ok := ctx.Value(observerKey{}).(*Answer)
+	if !ok {
+		answer = &Answer{}
+		return context.WithValue(ctx, observerKey{}, answer), answer
+	}
+	*answer = Answer{}
+	return ctx, answer
 }
 
 func readAtMost(body io.ReadCloser, limit int64) ([]byte, error) {

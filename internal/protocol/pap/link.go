@@ -2,7 +2,6 @@ package pap
 
 import (
 	"context"
-	"errors"
 	"net/url"
 	"strings"
 
@@ -54,14 +53,11 @@ func ppgName(rawURL string) string {
 
 func (*link) NeedsBody() bool { return true }
 
-// do makes one request. A PAP refusal counts even under the wrong HTTP status.
+// do makes one request.
 func (l *link) do(ctx context.Context, request *pap.Document) (answer *pap.Document, _ *engine.Trouble) {
 	t := engine.Try(ctx, l.cfg.Timeout, func(ctx context.Context) (err error) {
-		answer, err = l.client.Do(ctx, request)
-		if e, ok := errors.AsType[*pap.StatusError](err); ok && e.Answer != nil && !engine.Shut(e.StatusCode) && refuses(e.Answer.Operation) {
-			answer, err = e.Answer, nil
-		}
-		return HTTPError(err)
+		answer, err = post(ctx, &l.client, request)
+		return err
 	})
 	if t != nil {
 		return nil, t
@@ -72,46 +68,64 @@ func (l *link) do(ctx context.Context, request *pap.Document) (answer *pap.Docum
 	return answer, nil
 }
 
-// refuses reports whether an answer to one of the gateway's requests has a
-// failure code.
-func refuses(answer pap.Operation) bool {
-	code := pap.CodeBadRequest
-	switch op := answer.(type) {
-	case *pap.PushResponse:
-		code = op.Code
-	case *pap.CancelResponse:
-		code = op.Results[0].Code
-	case *pap.StatusQueryResponse:
-		code = op.Results[0].Code
-	case *pap.CapabilitiesResponse:
-		code = op.Code
-	}
-	return code.Class() != pap.ClassSuccess
-}
-
 func (l *link) Send(ctx context.Context, a engine.Attempt) (bus.Report, *engine.Trouble) {
 	answer, t := l.do(ctx, l.Profile.PAPRequest(protocol.Attempt(a)))
 	if t != nil {
 		return bus.Report{}, t
 	}
-	return l.Profile.PAPAnswer(protocol.Attempt(a), answer), nil
+	report := l.Profile.PAPAnswer(protocol.Attempt(a), answer)
+	if report.Status.Code == int(pap.CodeDuplicatePushID) && a.Message.Kind != bus.KindLookup {
+		report = l.verify(ctx, a.ID, report)
+	}
+	return report, nil
+}
+
+// verify asks about a push-id that the push proxy calls a duplicate, since that
+// may be one that it took or one that it refused. Without a clear answer, the
+// report stands.
+func (l *link) verify(ctx context.Context, pushID string, report bus.Report) bus.Report {
+	result, ok, _ := l.query(ctx, pushID)
+	switch {
+	case ok && (result.State == pap.StatePending || result.State == pap.StateDelivered):
+		return bus.Report{Verdict: bus.VerdictTaken, Status: report.Status}
+	case ok && result.State == pap.StateRejected && result.Code != pap.CodePushIDNotFound && report.Verdict == bus.VerdictTaken:
+		return bus.Report{Verdict: bus.VerdictTrouble, Declined: bus.RequestID, Status: report.Status}
+	default:
+		return report
+	}
 }
 
 func (l *link) Preview(a engine.Attempt) (string, []byte, error) {
 	return l.Profile.PAPRequest(protocol.Attempt(a)).Marshal(l.client.Write)
 }
 
-// Ask sends a statusquery-message (9.8).
-func (l *link) Ask(ctx context.Context, part engine.Part) (engine.News, *engine.Trouble) {
-	answer, t := l.do(ctx, l.Profile.PAPDocument(&pap.StatusQuery{PushID: part.ID}))
+// query sends a statusquery-message (9.8). It reports false if the answer says
+// nothing about the push.
+func (l *link) query(ctx context.Context, pushID string) (pap.StatusResult, bool, *engine.Trouble) {
+	answer, t := l.do(ctx, l.Profile.PAPDocument(&pap.StatusQuery{PushID: pushID}))
 	if t != nil {
+		return pap.StatusResult{}, false, t
+	}
+	var result pap.StatusResult
+	response, ok := answer.Operation.(*pap.StatusQueryResponse)
+	if ok {
+		result, ok = response.Results[0], !aboutTheQuery(response.Results[0])
+	} else if bad, isBad := answer.Operation.(*pap.BadMessage); isBad {
+		result.Code = bad.Code
+	}
+	if !ok && (result.Code.Class() == pap.ClassServiceFailure || result.Code == pap.CodeInternalServerError) {
+		t = &engine.Trouble{Status: bus.Status{Protocol: bus.PAP, Code: int(result.Code)}}
+	}
+	return result, ok, t
+}
+
+func (l *link) Ask(ctx context.Context, part engine.Part) (engine.News, *engine.Trouble) {
+	result, ok, t := l.query(ctx, part.ID)
+	// A push in doubt that was in fact rejected is sent again, and has not failed.
+	if !ok || result.State == pap.StateRejected && part.Delivery.Parts[part.Index].Stage < bus.StageTaken {
 		return engine.News{}, t
 	}
-	response, ok := answer.Operation.(*pap.StatusQueryResponse)
-	if !ok || aboutTheQuery(response.Results[0]) {
-		return engine.News{}, nil
-	}
-	return engine.News{Reports: []bus.Report{l.Profile.PAPResult(part.Message, response.Results[0])}}, nil
+	return engine.News{Reports: []bus.Report{l.Profile.PAPResult(part.Message, result)}}, nil
 }
 
 // aboutTheQuery reports whether a result turns the query down, and so says
@@ -128,7 +142,7 @@ func aboutTheQuery(result pap.StatusResult) bool {
 }
 
 func (l *link) Probe(ctx context.Context) *engine.Trouble {
-	_, t := l.do(ctx, l.Profile.PAPDocument(&pap.StatusQuery{PushID: string(bus.NewID())}))
+	_, _, t := l.query(ctx, string(bus.NewID()))
 	return t
 }
 

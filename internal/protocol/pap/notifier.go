@@ -33,12 +33,12 @@ func (x notifier) Notify(ctx context.Context, n engine.Notification) (engine.Rec
 // is empty or says OK, and that is enough.
 func (x notifier) post(ctx context.Context, n engine.Notification, doc *pap.Document) (engine.Reception, error) {
 	client := pap.Client{URL: n.URL, HTTP: x.HTTP, UserAgent: "Pagebridge", MaxAnswer: int64(x.Limits.Answer), Write: pap.WriteOptions{OmitDoctype: !n.Account.Doctype}}
-	answer, err := client.Do(ctx, doc)
+	answer, err := post(ctx, &client, doc)
 	if errors.Is(err, pap.ErrEmptyAnswer) {
 		return engine.Reception{Result: bus.NoticeAcknowledged}, nil
 	}
 	if err != nil {
-		return engine.Reception{}, HTTPError(err)
+		return engine.Reception{}, err
 	}
 
 	code := pap.CodeBadRequest

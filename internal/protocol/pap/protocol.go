@@ -10,7 +10,9 @@
 package pap
 
 import (
+	"context"
 	"errors"
+	"net/http"
 
 	"github.com/pagebridge/pagebridge/bus"
 	"github.com/pagebridge/pagebridge/internal/engine"
@@ -33,10 +35,17 @@ func (Protocol) Serves(path string) bool { return protocol.IsPath(path, "pap", "
 // Recipient implements [engine.Protocol].
 func (Protocol) Recipient(address string) bus.Recipient { return translate.PAPRecipient(address) }
 
-// HTTPError returns an error of a [pap.Client] in the form that [engine.Try] judges.
-func HTTPError(err error) error {
-	if e, ok := errors.AsType[*pap.StatusError](err); ok {
-		return &engine.StatusError{Status: e.StatusCode, RetryAfter: e.RetryAfter}
+// post makes one request. An answer in the protocol counts under any HTTP status.
+func post(ctx context.Context, client *pap.Client, request *pap.Document) (*pap.Document, error) {
+	answer, err := client.Do(ctx, request)
+	if e, ok := errors.AsType[*pap.StatusError](err); ok && e.Answer != nil && !asksForPassword(e.StatusCode) {
+		return e.Answer, nil
 	}
-	return err
+	return answer, err
+}
+
+// asksForPassword reports whether a status is about the link's credentials (14).
+// PAP has no code for that but 2001, which would fail every page for good.
+func asksForPassword(status int) bool {
+	return status == http.StatusUnauthorized || status == http.StatusProxyAuthRequired
 }

@@ -3,7 +3,6 @@ package wctp
 import (
 	"cmp"
 	"context"
-	"errors"
 	"strings"
 
 	"github.com/pagebridge/pagebridge/bus"
@@ -54,16 +53,11 @@ func returnAddress(cfg *config.Link, ownURL string) string {
 
 func (*link) NeedsBody() bool { return false }
 
-// do makes one request. A WCTP failure counts even under the wrong HTTP status.
+// do makes one request.
 func (l *link) do(ctx context.Context, request *wctp.Document) (answer *wctp.Document, _ *engine.Trouble) {
 	t := engine.Try(ctx, l.cfg.Timeout, func(ctx context.Context) (err error) {
-		answer, err = l.client.Do(ctx, request)
-		if e, ok := errors.AsType[*wctp.StatusError](err); ok && e.Answer != nil && !engine.Shut(e.StatusCode) {
-			if result, _ := e.Answer.Result(); !result.OK {
-				answer, err = e.Answer, nil
-			}
-		}
-		return HTTPError(err)
+		answer, err = post(ctx, &l.client, request)
+		return err
 	})
 	if t != nil {
 		return nil, t
@@ -106,7 +100,7 @@ func (l *link) Ask(ctx context.Context, part engine.Part) (engine.News, *engine.
 
 	var news engine.News
 	if history, ok := answer.Operation.(*wctp.ClientQueryResponse); ok {
-		news = engine.News{Reports: l.Profile.WCTPHistory(m, tracking, history), Wait: history.MinNextPollInterval}
+		news = engine.News{Reports: l.Profile.WCTPHistory(engine.ForRecipient(m, d.Recipient), tracking, history), Wait: history.MinNextPollInterval}
 		l.logUnreadable(m, history)
 	}
 	result, _ := answer.Result()

@@ -35,9 +35,9 @@ func (Protocol) NewNotifier(env engine.Env) engine.Notifier { return notifier{en
 // Notify posts a notice, which only a wctp-Confirmation acknowledges (8.6.1).
 func (x notifier) Notify(ctx context.Context, n engine.Notification) (engine.Reception, error) {
 	client := wctp.Client{URL: n.URL, HTTP: x.HTTP, UserAgent: "Pagebridge", MaxAnswer: int64(x.Limits.Answer), NoDoctype: !n.Account.Doctype}
-	answer, err := client.Do(ctx, noticeDocument(n.Message, n.Event, n.Notice, x.Issue))
+	answer, err := post(ctx, &client, noticeDocument(n.Message, n.Event, n.Notice, x.Issue))
 	if err != nil {
-		return engine.Reception{}, HTTPError(err)
+		return engine.Reception{}, err
 	}
 	result, _ := answer.Result()
 	step := confirmed(bus.Notice{}, result)

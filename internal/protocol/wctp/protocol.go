@@ -17,6 +17,7 @@
 package wctp
 
 import (
+	"context"
 	"errors"
 
 	"github.com/pagebridge/pagebridge/bus"
@@ -41,10 +42,11 @@ func (Protocol) Recipient(address string) bus.Recipient {
 	return bus.Recipient{Address: address, To: address}
 }
 
-// HTTPError returns an error of a [wctp.Client] in the form that [engine.Try] judges.
-func HTTPError(err error) error {
-	if e, ok := errors.AsType[*wctp.StatusError](err); ok {
-		return &engine.StatusError{Status: e.StatusCode, RetryAfter: e.RetryAfter}
+// post makes one request. An answer in the protocol counts under any HTTP status.
+func post(ctx context.Context, client *wctp.Client, request *wctp.Document) (*wctp.Document, error) {
+	answer, err := client.Do(ctx, request)
+	if e, ok := errors.AsType[*wctp.StatusError](err); ok && e.Answer != nil {
+		return e.Answer, nil
 	}
-	return err
+	return answer, err
 }

@@ -48,7 +48,7 @@ func TestHistoryKeepsTimelinesBeyondRetentionAndTextOnlyOnRequest(t *testing.T) 
 			return papSettings{top: fmt.Sprintf("history: 400d\nhistory_dir: %q\nhistory_text: %t\nshow_text: %t", dir, keepText, showText)}
 		}
 		r := newAdminRig(t, papSettings{top: fmt.Sprintf("history_dir: %q", dir)})
-		r.metro.says(wctp.CodeInternalError, wctp.CodeInvalidRecipient)
+		r.metro.says(wctp.CodeServiceUnavailable, wctp.CodeInvalidRecipient)
 		push := r.page("p1", 0, "5550100", "1234")
 		push.Content.Body = []byte("Bed 4 is septic")
 		r.push(push, pap.CodeAccepted)

@@ -78,7 +78,7 @@ func TestAdminSearchForgetsWhatRetentionHasRemoved(t *testing.T) {
 func TestAdminTimelineTellsEveryAttemptInBothProtocols(t *testing.T) {
 	t.Parallel()
 	r := newAdminRig(t, papSettings{})
-	r.metro.says(wctp.CodeInternalError, wctp.CodeInvalidRecipient)
+	r.metro.says(wctp.CodeServiceUnavailable, wctp.CodeInvalidRecipient)
 	var got []string
 	for _, e := range r.message(r.settle("p1", "5550100")).Timelines[0].Entries {
 		got = append(got, fmt.Sprintf("%s | %s | %s", e.Type, e.PAP, e.WCTP))
@@ -87,7 +87,7 @@ func TestAdminTimelineTellsEveryAttemptInBothProtocols(t *testing.T) {
 		}
 	}
 	gt.Equal(t, "the timeline", got, []string{
-		"accepted |  | ", "attempt |  | ", "report |  | 604", "attempt |  | ", "report |  | 403",
+		"accepted |  | ", "attempt |  | ", "report |  | 605", "attempt |  | ", "report |  | 403",
 		"outcome | 2002 undeliverable | 403", "notification | 1000 | ",
 	})
 }

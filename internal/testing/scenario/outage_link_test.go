@@ -126,7 +126,7 @@ func TestOnePoisonousPageDoesNotCloseALink(t *testing.T) {
 	metro, ward := gt.NewCarrier(t, carrier.Options{}), newFaultWard(t)
 	tries := watchPeer(metro.Peer, func(w http.ResponseWriter, r *http.Request) {
 		if strings.Contains(peekAtBody(r), "poison") {
-			w.WriteHeader(http.StatusInternalServerError)
+			w.WriteHeader(http.StatusForbidden)
 		} else {
 			metro.Normal().ServeHTTP(w, r)
 		}
@@ -204,7 +204,8 @@ func TestADeadlineIsReportedWhileThePageCannotLeave(t *testing.T) {
 		g.Await(g.PushID("ward", ahead.PushID), func(d *bus.Delivery) bool { return d.Attempts > 0 })
 		late.DeliverBefore = time.Now().Add(3 * time.Second).Truncate(time.Second)
 		ward.push(g, late)
-		results, deadlines[link] = append(results, link+" expired 4001"), late.DeliverBefore
+		state := map[bool]string{false: "expired", true: "timeout"}[link == "hanging"]
+		results, deadlines[link] = append(results, link+" "+state+" 4001"), late.DeliverBefore
 	}
 
 	ward.hears(results...)

@@ -119,7 +119,7 @@ func TestPAPCancelIsPassedOnUntilThePushProxyHasReported(t *testing.T) {
 	gt.Contains(t, "status", status.Results[0].Desc, "a cancellation")
 }
 
-func TestPAPCancelUnderAnHTTPErrorIsNotBelieved(t *testing.T) {
+func TestPAPCancelCountsUnderAnyHTTPStatus(t *testing.T) {
 	t.Parallel()
 	r := newPAPRig(t, papSettings{})
 	r.push(r.page("p1", pap.DeliveryConfirmed, "9550100"), pap.CodeAccepted)
@@ -131,7 +131,7 @@ func TestPAPCancelUnderAnHTTPErrorIsNotBelieved(t *testing.T) {
 		w.WriteHeader(http.StatusInternalServerError)
 		_, _ = w.Write(answer.Body.Bytes())
 	})
-	gt.Equal(t, "cancel", r.cancel(pap.Version20, "p1"), []string{"[9550100] 2008"})
+	gt.Equal(t, "cancel", r.cancel(pap.Version20, "p1"), []string{"[9550100] 1000"})
 }
 
 // papDiverted returns a rig whose push p1 is at the push proxy, which will cancel

@@ -2,6 +2,7 @@ package scenario
 
 import (
 	"fmt"
+	"slices"
 	"sync/atomic"
 	"testing"
 	"time"
@@ -86,8 +87,8 @@ func TestPAPLinkResultsReachAWCTPSender(t *testing.T) {
 		want   string
 	}{
 		{pap.StateDelivered, 1000, pap.DeliveryConfirmed, "DELIVERED"},
-		{pap.StateDelivered, 1000, pap.DeliveryUnconfirmed, ""},
-		{pap.StateDelivered, 1000, pap.DeliveryNotSpecified, ""},
+		{pap.StateDelivered, 1000, pap.DeliveryUnconfirmed, "QUEUED"},
+		{pap.StateDelivered, 1000, pap.DeliveryNotSpecified, "QUEUED"},
 		{pap.StateExpired, 4000, 0, "501"},
 		{pap.StateTimeout, 4000, 0, "500"},
 		{pap.StateCancelled, 1000, 0, "900"},
@@ -103,32 +104,39 @@ func TestPAPLinkResultsReachAWCTPSender(t *testing.T) {
 		push := r.phones.pushes.Next(t)
 		r.report(push, tt.state, tt.code, tt.method)
 		r.report(push, tt.state, tt.code, tt.method)
-		if tt.want != "" { // else the next row shows that nothing came
-			r.hears(id + " " + tt.want)
-		}
+		r.hears(id + " " + tt.want)
 	}
 }
 
-func TestPAPLinkIsRetriedUnderTheSamePushID(t *testing.T) {
+func TestAPushKeepsItsIDOnlyWhileItIsInDoubt(t *testing.T) {
 	t.Parallel()
 	r := newPAPRig(t, papSettings{})
 	for i, tt := range []struct {
-		first, second pap.Code
-		want          string
+		answers []pap.Code
+		ids     int
 	}{
-		{3000, 1001, "QUEUED"},
-		{4000, 1001, "QUEUED"},
-		{4001, 1001, "QUEUED"},
-		{3000, 2007, "QUEUED"},
-		{4001, 2007, "QUEUED"},
-		{3007, 1001, "QUEUED"},
-		{3007, 2007, "400"}, // the push that took the id was refused
+		{[]pap.Code{3000, 1001}, 1},
+		{[]pap.Code{4000, 2007}, 1},
+		{[]pap.Code{4001, 1001}, 2},
+		{[]pap.Code{3007, 1001}, 2},
+		{[]pap.Code{4001, 2007, 1001}, 3},
+		{[]pap.Code{3007, 2007, 1001}, 3},
+		{[]pap.Code{3000, 4001, 2007, 1001}, 2}, // the 2007 may stem from the refusal
 	} {
-		id := fmt.Sprint("m", i)
-		r.phones.says(tt.first, tt.second)
+		id, ids := fmt.Sprint("m", i), map[string]bool{}
+		r.phones.says(tt.answers...)
 		r.post(papWatched(id), wctp.CodeOK)
-		r.hears(id + " " + tt.want)
-		gt.Equal(t, "push-id", r.phones.pushes.Next(t).PushID, r.phones.pushes.Next(t).PushID)
+		r.hears(id + " QUEUED")
+		var last *pap.Push
+		for range tt.answers {
+			last = r.phones.pushes.Next(t)
+			ids[last.PushID] = true
+		}
+		gt.Equal(t, fmt.Sprint("push-ids after ", tt.answers), len(ids), tt.ids)
+		if !slices.Contains(tt.answers, 3007) {
+			r.report(last, pap.StateDelivered, 1000, pap.DeliveryConfirmed)
+			r.hears(id + " DELIVERED")
+		}
 	}
 }
 

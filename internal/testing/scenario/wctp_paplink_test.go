@@ -71,7 +71,7 @@ func TestWCTPSenderHearsDeliveredOnlyIfThePhoneConfirmed(t *testing.T) {
 	query := r.track(wctpPage(laptopClient, "", "7770212", "Hello", whenQueued, whenDelivered))
 	gt.Equal(t, "delivery method", r.pushed().QoS.DeliveryMethod, pap.DeliveryPreferConfirmed)
 	r.Await(bus.ID(query.TrackingNumber), (*bus.Delivery).Settled)
-	r.history(query, "QUEUED")
+	r.history(query, "QUEUED", "QUEUED") // the second says that no receipt will come
 
 	r.history(r.track(wctpPage(laptopClient, "", "7770104", "Busy twice", whenQueued, whenDelivered)), "QUEUED", "DELIVERED")
 }

@@ -3,6 +3,7 @@ package simulation
 import (
 	"encoding/json"
 	"fmt"
+	"net/http"
 	"strconv"
 	"strings"
 	"time"
@@ -69,7 +70,8 @@ func (a *account) configuration() string {
 }
 
 // serve takes a notification.
-func (a *account) serve(path string, body []byte) exchange {
+func (a *account) serve(request *http.Request, body []byte) exchange {
+	path := request.URL.Path
 	r, hear, answer := a.read(path, body)
 	now, d := a.w.now(), a.w.throw(fmt.Sprint(path, r))
 	f := a.strikes(d, now, []*fault{swallows, drops, serverError, unavailable})

@@ -149,12 +149,10 @@ func (r *recipient) checkSenderIsTold() {
 	case posted && at > promptly.to && a.fair(promptly) && !r.w.troubled(promptly) && a.refusesAtMost(2):
 		r.violates(fmt.Sprintf("its sender heard %s only after %v", due, at-r.ended()))
 	}
-	if a.kind != pushInitiator && r.confirm.Wanted() && len(r.news(lateDelivery)) > 0 && r.heard(saysConfirmed, false) == 0 {
+	if a.kind != pushInitiator && r.confirm.Wanted() && len(r.news(bus.NewsLateDelivery)) > 0 && r.heard(saysConfirmed, false) == 0 {
 		r.violates("its sender never heard of the late receipt")
 	}
 }
-
-const lateDelivery = bus.News("late_delivery")
 
 // refusesAtMost reports whether the account's callback refuses the news of no
 // more than n recipients. Beyond that it looks dead, and is tried more slowly.
@@ -180,7 +178,7 @@ func (r *recipient) checkReceiptIsUsed() {
 			return (oneSplit || c.words == r.whole()) && c.receipt() != nil && meets(c.receipt())
 		})
 	}
-	if receipts(func(n *news) bool { return n.stored }) && len(r.news(lateDelivery)) == 0 {
+	if receipts(func(n *news) bool { return n.stored }) && len(r.news(bus.NewsLateDelivery)) == 0 {
 		r.violates("the gateway acknowledged its receipt, and did nothing with it")
 	}
 

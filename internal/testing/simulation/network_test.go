@@ -34,14 +34,15 @@ func (l *life) RoundTrip(r *http.Request) (*http.Response, error) {
 	w := l.w
 	w.mu.Lock()
 	defer w.mu.Unlock()
-	if l.dead {
-		return nil, errDead
+	weather, serve := w.host(r)
+	if weather.outageAt(w.now()) != unreachable {
+		w.unlocked(func() { trace.GotConn(httptrace.GotConnInfo{}) })
 	}
-	x := w.serve(r, body)
+	if l.dead || r.Context().Err() != nil {
+		return nil, cmp.Or(r.Context().Err(), errDead)
+	}
+	x := serve(r, body)
 	f := cmp.Or(x.fault, &fault{})
-	if !f.unreachable {
-		trace.GotConn(httptrace.GotConnInfo{})
-	}
 	if f.hangs {
 		x.took = runEnds
 	}
@@ -69,16 +70,17 @@ func (l *life) RoundTrip(r *http.Request) (*http.Response, error) {
 	return response, nil
 }
 
-func (w *world) serve(r *http.Request, body []byte) exchange {
+// host returns the peer or the account that a request is for.
+func (w *world) host(r *http.Request) (weather, func(*http.Request, []byte) exchange) {
 	host := strings.TrimSuffix(r.URL.Host, ".example")
 	for _, p := range w.peers {
 		if p.name == host {
-			return p.serve(r.Header.Get("Content-Type"), body)
+			return p.weather, p.serve
 		}
 	}
 	for _, a := range w.accounts {
 		if string(a.kind) == host {
-			return a.serve(r.URL.Path, body)
+			return a.weather, a.serve
 		}
 	}
 	panic("the gateway posted to " + r.URL.String())

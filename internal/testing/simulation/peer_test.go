@@ -3,6 +3,7 @@ package simulation
 import (
 	"cmp"
 	"fmt"
+	"net/http"
 	"slices"
 	"strings"
 	"time"
@@ -82,9 +83,9 @@ type news struct {
 	stored   bool // the gateway has acknowledged it
 }
 
-func (p *peer) serve(contentType string, body []byte) exchange {
+func (p *peer) serve(r *http.Request, body []byte) exchange {
 	if p.protocol == bus.PAP {
-		return p.servePAP(contentType, body)
+		return p.servePAP(r.Header.Get("Content-Type"), body)
 	}
 	return p.serveWCTP(body)
 }

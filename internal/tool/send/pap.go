@@ -11,7 +11,6 @@ import (
 
 	"github.com/pagebridge/pagebridge/bus"
 	"github.com/pagebridge/pagebridge/internal/engine"
-	papside "github.com/pagebridge/pagebridge/internal/protocol/pap"
 	"github.com/pagebridge/pagebridge/pap"
 	"github.com/pagebridge/pagebridge/translate"
 )
@@ -59,7 +58,7 @@ func (p *papDialogue) do(ctx context.Context, request pap.Operation) (answer pap
 		if err == nil {
 			answer = doc.Operation
 		}
-		return papside.HTTPError(err)
+		return err
 	})
 	return answer, t
 }

@@ -8,7 +8,6 @@ import (
 
 	"github.com/pagebridge/pagebridge/bus"
 	"github.com/pagebridge/pagebridge/internal/engine"
-	wctpside "github.com/pagebridge/pagebridge/internal/protocol/wctp"
 	"github.com/pagebridge/pagebridge/translate"
 	"github.com/pagebridge/pagebridge/wctp"
 )
@@ -40,7 +39,7 @@ func newWCTP(g Gateway, client *http.Client, timeout time.Duration) *wctpDialogu
 func (w *wctpDialogue) do(ctx context.Context, request wctp.Operation) (answer *wctp.Document, t *engine.Trouble) {
 	t = engine.Try(ctx, w.timeout, func(ctx context.Context) (err error) {
 		answer, err = w.client.Do(ctx, &wctp.Document{Operation: request})
-		return wctpside.HTTPError(err)
+		return err
 	})
 	return answer, t
 }

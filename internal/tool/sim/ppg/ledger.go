@@ -13,7 +13,6 @@ type message struct {
 	notifyURL  string // empty if no notification is due
 	qos        *pap.QoS
 	received   time.Time
-	attempts   int        // submissions that were answered as busy
 	deliveries []delivery // none until the push is accepted
 	weight     int
 }

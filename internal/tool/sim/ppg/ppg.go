@@ -78,6 +78,7 @@ type Gateway struct {
 
 	mu     sync.Mutex
 	ledger ledger
+	putOff int // pushes that were answered as busy since the last that was not
 }
 
 // New returns a running gateway, which must be closed.

@@ -42,11 +42,10 @@ func (g *Gateway) accept(p *pap.Push, version pap.Version) ([]delivery, []outbox
 	case g.outbox.Full():
 		return nil, nil, pap.CodeServiceUnavailable
 	}
-	m := g.ledger.enter(p)
-	if slices.ContainsFunc(deliveries, func(d delivery) bool { return m.attempts < d.behaviour.busy }) {
-		m.attempts++
+	if g.playsBusy(deliveries) {
 		return nil, nil, pap.CodeServiceUnavailable
 	}
+	m := g.ledger.enter(p)
 	deliveries, notices, code := g.replace(p, deliveries)
 	if code != pap.CodeAccepted {
 		return nil, nil, code
@@ -57,6 +56,17 @@ func (g *Gateway) accept(p *pap.Push, version pap.Version) ([]delivery, []outbox
 		notices = g.appendNotice(notices, m, &m.deliveries[i])
 	}
 	return deliveries, notices, code
+}
+
+// playsBusy reports whether a push is to be put off. It counts by the row and not
+// by the push-id, because an initiator may try again under a new one.
+func (g *Gateway) playsBusy(deliveries []delivery) bool {
+	i := slices.IndexFunc(deliveries, func(d delivery) bool { return d.behaviour.busy > 0 })
+	if i < 0 {
+		return false
+	}
+	g.putOff = (g.putOff + 1) % (deliveries[i].behaviour.busy + 1)
+	return g.putOff > 0
 }
 
 // plan gives each recipient of a push, once, the outcome of its row.

@@ -1,0 +1,73 @@
+package bus
+
+import (
+	"fmt"
+	"testing"
+	"time"
+)
+
+func TestAPartGetsANewIDOnlyWhenTheOldOneIsSpent(t *testing.T) {
+	push := Claim{Link: "ppg", Parts: 1, Terms: Terms{UniqueIDs: true, Await: true, Timeout: time.Minute}}
+	busy, lost := answer{Verdict: VerdictTrouble, Status: Status{Code: 4001}}, answer{Verdict: VerdictTrouble, Doubt: true}
+	spent := answer{Verdict: VerdictTrouble, Declined: RequestID}
+	rejected := Report{Verdict: VerdictFailed, Outcome: Outcome{State: Undeliverable}}
+	for name, tt := range map[string]struct {
+		steps []Step
+		want  string
+	}{
+		"refused":                        {[]Step{push, busy, push, busy}, "pending, id 2, refused false, doubt false"},
+		"in doubt":                       {[]Step{push, lost}, "pending, id 0, refused false, doubt true"},
+		"in doubt, then refused":         {[]Step{push, lost, push, busy}, "pending, id 0, refused true, doubt true"},
+		"and then called a duplicate":    {[]Step{push, lost, push, busy, push, spent}, "pending, id 1, refused false, doubt true"},
+		"a result for the id before":     {[]Step{push, busy, push, rejected}, "pending, id 1, refused false, doubt false"},
+		"a result speaks for all copies": {[]Step{push, lost, push, lost, rejected}, "undeliverable, id 0, refused false, doubt false"},
+	} {
+		trial := newTrial(ConfirmRequired, Notify{})
+		for _, step := range tt.steps {
+			trial.do(step)
+		}
+		d, p := trial.state, trial.state.Parts[0]
+		if got := fmt.Sprintf("%s, id %d, refused %t, doubt %t", d.State, p.Renewal, p.Refused, d.Doubt); got != tt.want {
+			t.Errorf("%s: got %s, want %s", name, got, tt.want)
+		}
+	}
+}
+
+func TestTheSendersDeadlineGovernsTheWaitForAReceipt(t *testing.T) {
+	for notAfter, want := range map[time.Time]time.Duration{
+		{}:                       10 * time.Minute,
+		epoch.Add(time.Minute):   time.Minute + receiptGrace,
+		epoch.Add(8 * time.Hour): 8*time.Hour + receiptGrace,
+		time.Date(9999, 12, 31, 23, 59, 59, 0, time.UTC): longestWait + receiptGrace,
+	} {
+		trial := newTrial(ConfirmRequired, Notify{})
+		trial.message.Options.NotAfter = notAfter
+		trial.do(claim(1, true))
+		trial.do(answer{Verdict: VerdictTaken})
+		if got := trial.state.WakeAt.Sub(epoch); got != want {
+			t.Errorf("with the deadline %v it waits for %v, want %v", notAfter, got, want)
+		}
+	}
+}
+
+func TestARecordWithoutCopiesKeepsItsDoubt(t *testing.T) {
+	for progress, want := range map[string]string{
+		`"parts":[{"stage":0}]`:                               "undeliverable",
+		`"parts":[{"stage":0}],"doubt":true`:                  "unknown",
+		`"parts":[{"stage":1}]`:                               "unknown",
+		`"parts":[{"stage":0}],"doubt":true,"round":1`:        "unknown",
+		`"parts":[{"stage":0}],"doubt":true,"elsewhere":true`: "unknown",
+	} {
+		e, err := Decode(fmt.Appendf(nil, `{"format":1,"type":"report","delivery":{"state":"pending","link":"metro","attempts":1,"progress":{%s}}}`, progress), 2)
+		if err != nil {
+			t.Fatal(err)
+		}
+		trial := newTrial(ConfirmNever, Notify{})
+		trial.state = *e.Delivery
+		trial.do(claim(1, false))
+		trial.do(answer{Verdict: VerdictFailed, Outcome: Outcome{State: Undeliverable}})
+		if got := string(trial.state.State); got != want {
+			t.Errorf("%s, and then refused: got %s, want %s", progress, got, want)
+		}
+	}
+}
