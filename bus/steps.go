@@ -33,7 +33,7 @@ func (c Claim) apply(m *Message, d *Delivery, e *Event) bool {
 		d.Round = (d.Round + 1) % maxRounds
 	}
 	if resplit {
-		d.Parts = newParts(c.Parts, d.Attempts, c.Terms)
+		d.Parts = d.newParts(c)
 	}
 
 	part := slices.IndexFunc(d.Parts, Part.due)
@@ -48,13 +48,17 @@ func (c Claim) apply(m *Message, d *Delivery, e *Event) bool {
 	return true
 }
 
-// newParts returns the parts of a new split. No earlier attempt can have renewed
-// an id more often than there were attempts, so none of these ids is spent.
-func newParts(n, attempts int, terms Terms) []Part {
-	if !terms.UniqueIDs {
-		attempts = 0
+// newParts returns the parts of a new split, which inherit the count of attempts
+// in doubt.
+func (d *Delivery) newParts(c Claim) []Part {
+	var fresh Part
+	for _, p := range d.Parts {
+		fresh.Unanswered = max(fresh.Unanswered, p.Unanswered)
 	}
-	return slices.Repeat([]Part{{Renewal: attempts}}, n)
+	if c.Terms.UniqueIDs {
+		fresh.Renewal = d.Attempts // above any that an earlier attempt can have had
+	}
+	return slices.Repeat([]Part{fresh}, c.Parts)
 }
 
 // Cancel ends a delivery that has not left. One that has left, or may have,

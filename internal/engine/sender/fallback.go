@@ -1,6 +1,8 @@
 package sender
 
 import (
+	"cmp"
+	"slices"
 	"time"
 
 	"github.com/pagebridge/pagebridge/bus"
@@ -96,14 +98,13 @@ func (s *Sender) choose(p *page) *link {
 			l = s.link(route.Fallback)
 		}
 	}
-	if l != home && home.trialWanted && s.mayBeTrial(p) {
-		s.startTrial(p, home)
-	}
 
 	pinned := s.pinned[p.pager()]
 	switch {
 	case p.running && p.at != nil:
 		return p.at // two links must not work on it at once
+	case p.spent && s.setup.Links[p.begunOn.name] != nil:
+		return p.begunOn // on another link its text would start again, and so would its count
 	case pinned != nil && pinned.link != l && !p.noFallback:
 		pinned.kept = true
 		return pinned.link
@@ -130,36 +131,32 @@ func (s *Sender) noteFailure(a *attempt, finding queue.Finding) {
 	}
 }
 
-// mayBeTrial rules out what would not be sent at once.
-func (s *Sender) mayBeTrial(p *page) bool {
-	now := time.Now().UnixMilli()
-	return s.pinned[p.pager()] == nil && p.retryAt <= now && (!p.held || p.since <= now)
-}
-
-func (s *Sender) startTrial(p *page, home *link) {
-	who := p.pager()
-	s.pinned[who] = &pin{link: home, kept: true}
-	home.trial, home.trialWanted, home.trialAt = &who, false, time.Now()
-	home.reviewIn(trialPatience)
-}
-
 // offerTrial sends back the pager whose waiting page has failed least. If there is
 // none, the next page that comes is the trial.
 func (s *Sender) offerTrial(home *link) {
-	var best *page
-	var bestKey work.Key
+	var candidates []work.Key
+	unfit := map[pager]bool{}
+	now := time.Now().UnixMilli()
 	for k, p := range s.pages {
-		if p.at == nil || p.at == home || s.home(p) != home || !s.mayBeTrial(p) {
-			continue
-		}
-		if best == nil || p.failures() < best.failures() || p.failures() == best.failures() && older(k, bestKey) < 0 {
-			best, bestKey = p, k
+		switch {
+		case p.at == home || s.home(p) != home || s.fallbackRoute(p, home) == nil:
+		case p.running || s.pinned[p.pager()] != nil, p.begunOn != nil && p.begunOn != home && (!p.begunOn.down || p.spent):
+			unfit[p.pager()] = true // the fallback is at work on it, and a trial would only add a copy
+		case p.retryAt <= now && (!p.held || p.since <= now):
+			candidates = append(candidates, k)
 		}
 	}
-	if home.trialWanted = true; best != nil {
-		s.startTrial(best, home)
-		s.move(func(p *page) bool { return p.pager() == best.pager() })
+	candidates = slices.DeleteFunc(candidates, func(k work.Key) bool { return unfit[s.pages[k].pager()] })
+	if home.trialWanted = len(candidates) == 0; home.trialWanted {
+		return
 	}
+	who := s.pages[slices.MinFunc(candidates, func(a, b work.Key) int {
+		return cmp.Or(cmp.Compare(s.pages[a].failures(), s.pages[b].failures()), older(a, b))
+	})].pager()
+	s.pinned[who] = &pin{link: home, kept: true}
+	home.trial, home.trialAt = &who, time.Now()
+	home.reviewIn(trialPatience)
+	s.move(func(p *page) bool { return p.pager() == who })
 }
 
 func (p *page) failures() int {

@@ -57,6 +57,7 @@ type page struct {
 	to      string
 	route   *link // that routing chose on acceptance
 	at      *link // in whose queue it waits; nil once it needs no more attempts
+	begunOn *link // that has, or may have, some of it
 
 	since   int64 // when it could first have been sent
 	retryAt int64
@@ -65,6 +66,7 @@ type page struct {
 	priority   bus.Priority
 	held       bool // it is not to be sent before since
 	running    bool
+	spent      bool // a part of it has been given up
 	noFallback bool // its route's fallback cannot carry it
 }
 
@@ -166,6 +168,13 @@ func (s *Sender) Update(k work.Key, d *bus.Delivery) {
 			p.since, p.held = millis(d.NotBefore), true
 		}
 		s.pages[k] = p
+		if home := s.home(p); home.trialWanted && s.pinned[p.pager()] == nil {
+			s.offerTrial(home)
+		}
+	}
+	p.begunOn, p.spent = nil, slices.ContainsFunc(d.Parts, func(part bus.Part) bool { return part.Failure != nil })
+	if p.spent || d.MayHaveLeft() {
+		p.begunOn = s.link(d.Link)
 	}
 	p.retryAt = 0
 	if peer := s.setup.Links[d.Link]; peer != nil && d.Deferrals > 0 {

@@ -2,6 +2,7 @@ package pap
 
 import (
 	"context"
+	"net/http"
 	"net/url"
 	"strings"
 
@@ -75,24 +76,26 @@ func (l *link) Send(ctx context.Context, a engine.Attempt) (bus.Report, *engine.
 	}
 	report := l.Profile.PAPAnswer(protocol.Attempt(a), answer)
 	if report.Status.Code == int(pap.CodeDuplicatePushID) && a.Message.Kind != bus.KindLookup {
-		report = l.verify(ctx, a.ID, report)
+		return l.verify(ctx, a.ID, report)
 	}
 	return report, nil
 }
 
 // verify asks about a push-id that the push proxy calls a duplicate, since that
-// may be one that it took or one that it refused. Without a clear answer, the
-// report stands.
-func (l *link) verify(ctx context.Context, pushID string, report bus.Report) bus.Report {
-	result, ok, _ := l.query(ctx, pushID)
+// may be one that it took or one that it refused. If the proxy has no such query,
+// the report stands.
+func (l *link) verify(ctx context.Context, pushID string, report bus.Report) (bus.Report, *engine.Trouble) {
+	result, ok, t := l.query(ctx, pushID)
 	switch {
 	case ok && (result.State == pap.StatePending || result.State == pap.StateDelivered):
-		return bus.Report{Verdict: bus.VerdictTaken, Status: report.Status}
-	case ok && result.State == pap.StateRejected && result.Code != pap.CodePushIDNotFound && report.Verdict == bus.VerdictTaken:
-		return bus.Report{Verdict: bus.VerdictTrouble, Declined: bus.RequestID, Status: report.Status}
-	default:
-		return report
+		return bus.Report{Verdict: bus.VerdictTaken, Status: report.Status}, nil
+	case report.Verdict != bus.VerdictTaken:
+	case ok && result.State == pap.StateRejected && result.Code != pap.CodePushIDNotFound:
+		return bus.Report{Verdict: bus.VerdictTrouble, Declined: bus.RequestID, Status: report.Status}, nil
+	case t != nil && (t.HTTPStatus == 0 || t.HTTPStatus == http.StatusTooManyRequests || t.HTTPStatus >= http.StatusBadGateway):
+		return report, &engine.Trouble{Status: t.Status, Doubt: true, Wait: t.Wait} // the next attempt asks again
 	}
+	return report, nil
 }
 
 func (l *link) Preview(a engine.Attempt) (string, []byte, error) {

@@ -60,7 +60,7 @@ func (r *recipient) stopped() bool {
 }
 
 func (r *recipient) checkLeaves() {
-	if r.disliked != nil || r.stopped() {
+	if r.disliked != nil || r.stopped() || r.misled {
 		return
 	}
 	r.checkLeavesPromptly()

@@ -31,7 +31,7 @@ type peer struct {
 
 	requests []*try // pages and probes
 	copies   []*pageCopy
-	spent    map[string]bool
+	spent    map[string]*recipient
 	mailbox  []*news
 	numbered int
 }
@@ -101,6 +101,8 @@ type request struct {
 	do func(dice, *try) []byte
 	// refuse returns the answer with a fault's code.
 	refuse func(*fault) []byte
+	// failed, if set, is told of the fault that the request meets.
+	failed func(*fault)
 }
 
 func (p *peer) handle(r request) exchange {
@@ -126,6 +128,9 @@ func (p *peer) handle(r request) exchange {
 	}
 	if f != nil && r.to != nil {
 		p.w.say(r.to, func() string { return "peer " + p.name + " " + f.name })
+	}
+	if f != nil && r.failed != nil {
+		r.failed(f)
 	}
 	if f == nil || d.chance(f.acts) {
 		x.answer = r.do(d, t)

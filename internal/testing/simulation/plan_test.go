@@ -65,7 +65,7 @@ func drawPeer(w *world, d dice, name string) *peer {
 		w: w, name: name, protocol: pick(d, bus.WCTP, bus.WCTP, bus.PAP), mode: pick(d, config.Push, config.Poll),
 		concurrency: pick(d, 1, 2, 32), maxLength: pick(d, 0, 0, 30, 40), pollInterval: pick(d, 4*time.Second, 20*time.Second),
 		weather: drawWeather(d, 30, linkOutages), takesProbes: d.chance(85), shouts: d.chance(20), dropsRepeats: d.chance(30),
-		spendsIDs: d.chance(50), spent: map[string]bool{},
+		spendsIDs: d.chance(50), spent: map[string]*recipient{},
 	}
 	if p.protocol == bus.WCTP && d.chance(30) {
 		p.mode = config.Transient

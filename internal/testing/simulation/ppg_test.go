@@ -20,7 +20,7 @@ func (p *peer) servePAP(contentType string, body []byte) exchange {
 			return answer(&pap.PushResponse{PushID: p.spell(op.PushID), Code: p.accept(d, &pageCopy{recipient: r.to, try: t, id: op.PushID}, op.QoS)})
 		}
 		r.refuse = func(f *fault) []byte {
-			p.spent[op.PushID] = p.spendsIDs
+			p.refuseID(op.PushID, r.to)
 			return answer(&pap.PushResponse{PushID: p.spell(op.PushID), Code: pap.Code(f.pap)})
 		}
 	case *pap.Cancel:
@@ -30,6 +30,13 @@ func (p *peer) servePAP(contentType string, body []byte) exchange {
 		}
 	case *pap.StatusQuery:
 		r.about, r.probe = p.about(op.PushID), len(op.PushID) < ticketLength
+		// After a 2007 only a query tells a refused id from one that was taken. A proxy
+		// that seems to have no such query has misled the gateway.
+		r.failed = func(f *fault) {
+			if to := p.spent[op.PushID]; to != nil && (f == serverError || f == empty || f == portal) {
+				to.misled = true
+			}
+		}
 		r.do = func(dice, *try) []byte {
 			return answer(&pap.StatusQueryResponse{PushID: p.spell(op.PushID), Results: []pap.StatusResult{p.status(op.PushID)}})
 		}
@@ -55,18 +62,25 @@ func marshalPAP(doc *pap.Document) []byte {
 func (p *peer) accept(d dice, c *pageCopy, qos *pap.QoS) pap.Code {
 	c.wantsReceipt = qos.DeliveryMethod == pap.DeliveryConfirmed || qos.DeliveryMethod == pap.DeliveryPreferConfirmed
 	switch {
-	case p.find(c.id) != nil || p.spent[c.id]:
+	case p.find(c.id) != nil || p.spent[c.id] != nil:
 		p.w.say(c.recipient, func() string { return "peer " + p.name + " answers 2007" })
 		return pap.CodeDuplicatePushID
 	case c.wantsReceipt && d.chance(8):
 		p.w.say(c.recipient, func() string { return "peer " + p.name + " answers 3007" })
-		p.spent[c.id], c.try.refusesReceipt = p.spendsIDs, true
+		p.refuseID(c.id, c.recipient)
+		c.try.refusesReceipt = true
 		return pap.CodeDeliveryMethodNotPossible
 	}
 	// What it says of an id that it had forgotten is not true of the first copy.
 	c.misled = c.misled || slices.ContainsFunc(p.copies, func(old *pageCopy) bool { return old.id == c.id })
 	p.take(d, c)
 	return pap.CodeAccepted
+}
+
+func (p *peer) refuseID(pushID string, to *recipient) {
+	if p.spendsIDs && p.find(pushID) == nil {
+		p.spent[pushID] = to
+	}
 }
 
 func (p *peer) cancel(d dice, pushID string) pap.Code {
@@ -85,7 +99,7 @@ func (p *peer) status(pushID string) pap.StatusResult {
 	switch c := p.find(pushID); {
 	case c != nil:
 		return resultOf(c, c.fate)
-	case p.spent[pushID]:
+	case p.spent[pushID] != nil:
 		return pap.StatusResult{State: pap.StateRejected, Code: pap.CodeServiceUnavailable}
 	default:
 		return pap.StatusResult{State: pap.StateUnknown, Code: pap.CodePushIDNotFound}

@@ -2,6 +2,8 @@ package simulation
 
 import (
 	"flag"
+	"runtime"
+	"runtime/debug"
 	"strings"
 	"testing"
 	"testing/cryptotest"
@@ -16,6 +18,14 @@ var (
 	only    = flag.Uint64("seed", 0, "run only this seed, and tell its whole story")
 	stories = flag.Int("stories", 1, "stop after this many seeds have failed")
 )
+
+// TestMain keeps to one processor, on which a seed replays more exactly and takes
+// half the time.
+func TestMain(m *testing.M) {
+	runtime.GOMAXPROCS(1)
+	debug.SetGCPercent(800)
+	m.Run()
+}
 
 // simulate plays one seed to its end. Seeds cannot run in parallel within a
 // process, since each makes crypto/rand repeatable.
