@@ -138,7 +138,12 @@ func (r *recipient) checkOrder() {
 		inOrder := len(earlier.messages) == 1 && earlier.notBefore == 0 && earlier.accepted > 0 && earlier.accepted < r.sendAt
 		overtaken := slices.ContainsFunc(earlier.copies, func(c *pageCopy) bool { return c.try.from > left })
 		returned := earlier.wordsOf(func(c *pageCopy) bool { return c.fate == handedBack }) != 0
-		if inOrder && overtaken && !returned && !(len(r.w.nodes) > 1 && r.w.troubled(span{left, left + 1})) {
+		// A page of which a part is given up stays on its link, and the others may move.
+		leftBehind := r.w.fallbackAfter > 0 && slices.ContainsFunc(earlier.events, func(e *bus.Event) bool {
+			return e.Time.Sub(r.w.start) < left && slices.ContainsFunc(e.Delivery.Parts, func(p bus.Part) bool { return p.Failure != nil })
+		})
+		twoSending := len(r.w.nodes) > 1 && r.w.troubled(span{left, left + 1})
+		if inOrder && overtaken && !returned && !leftBehind && !twoSending {
 			r.violates("it overtook "+earlier.String(), earlier)
 		}
 	}
