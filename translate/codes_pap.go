@@ -19,7 +19,7 @@ var papRules = []Rule{
 	row("2004", "The push proxy does not know the message", Fail, bus.Unknown, 903),
 	unfit("2005", "The device lacks the capabilities assumed"),
 	unfit("2006", "The device cannot take this content"),
-	failure("2007", "The push-id is taken; on a retry, this means that the message arrived", 400),
+	failure("2007", "The push-id is taken", 400),
 	failure("2008", "The message could not be cancelled", 400),
 	failure("2xxx", "The push proxy objects to the request", 400),
 
