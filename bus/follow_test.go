@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"github.com/pagebridge/pagebridge/bus"
-	"github.com/pagebridge/pagebridge/internal/platform/natsd/natstest"
+	"github.com/pagebridge/pagebridge/internal/testing/natstest"
 )
 
 func TestFollowerSeesEveryEventOnceAndInOrder(t *testing.T) {

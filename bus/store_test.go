@@ -15,7 +15,7 @@ import (
 	"github.com/nats-io/nats.go/jetstream"
 
 	"github.com/pagebridge/pagebridge/bus"
-	"github.com/pagebridge/pagebridge/internal/platform/natsd/natstest"
+	"github.com/pagebridge/pagebridge/internal/testing/natstest"
 )
 
 func open(t *testing.T, nc *nats.Conn, opts bus.StoreOptions) *bus.Store {

@@ -13,7 +13,7 @@ import (
 
 	"github.com/pagebridge/pagebridge/bus"
 	"github.com/pagebridge/pagebridge/internal/admin/api"
-	"github.com/pagebridge/pagebridge/internal/platform/natsd/natstest"
+	"github.com/pagebridge/pagebridge/internal/testing/natstest"
 )
 
 const year = 365 * 24 * time.Hour

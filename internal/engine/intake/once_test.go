@@ -6,7 +6,7 @@ import (
 
 	"github.com/pagebridge/pagebridge/bus"
 	"github.com/pagebridge/pagebridge/internal/engine"
-	"github.com/pagebridge/pagebridge/internal/platform/natsd/natstest"
+	"github.com/pagebridge/pagebridge/internal/testing/natstest"
 )
 
 func TestRequestIsARetryForTenMinutesExactly(t *testing.T) {

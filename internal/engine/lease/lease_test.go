@@ -10,7 +10,7 @@ import (
 	"github.com/nats-io/nats.go"
 
 	"github.com/pagebridge/pagebridge/bus"
-	"github.com/pagebridge/pagebridge/internal/platform/natsd/natstest"
+	"github.com/pagebridge/pagebridge/internal/testing/natstest"
 )
 
 const (

@@ -16,8 +16,8 @@ import (
 	"github.com/pagebridge/pagebridge/internal/gateway"
 	"github.com/pagebridge/pagebridge/internal/platform/httpd"
 	"github.com/pagebridge/pagebridge/internal/platform/metrics"
-	"github.com/pagebridge/pagebridge/internal/platform/natsd/natstest"
 	"github.com/pagebridge/pagebridge/internal/protocol"
+	"github.com/pagebridge/pagebridge/internal/testing/natstest"
 )
 
 // Endpoint is one protocol's endpoint on a real store. No dispatcher runs, so a

@@ -7,9 +7,9 @@ import (
 	"math/rand/v2"
 	"testing"
 
-	"github.com/pagebridge/pagebridge/internal/platform/natsd/natstest"
 	"github.com/pagebridge/pagebridge/internal/platform/stream"
 	"github.com/pagebridge/pagebridge/internal/testing/memstream"
+	"github.com/pagebridge/pagebridge/internal/testing/natstest"
 )
 
 // TestTheModelAnswersAsNATSDoes gives the model and a real server the same
