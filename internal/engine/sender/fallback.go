@@ -26,14 +26,13 @@ const (
 	minDetourAfter = 30 * time.Second
 )
 
-// pager names the pages of one route that leave in order.
+// pager names the pages that leave in order.
 type pager struct {
-	route    *link
 	to       string
 	priority bus.Priority
 }
 
-func (p *page) pager() pager { return pager{p.route, p.to, p.priority} }
+func (p *page) pager() pager { return pager{p.to, p.priority} }
 
 // pin keeps a pager's pages on one link while any of them is being sent there, or
 // is about to be as a trial. On another link they could overtake that one.
@@ -105,11 +104,18 @@ func (s *Sender) choose(p *page) *link {
 		return p.at // two links must not work on it at once
 	case p.spent && s.setup.Links[p.begunOn.name] != nil:
 		return p.begunOn // on another link its text would start again, and so would its count
-	case pinned != nil && pinned.link != l && !p.noFallback:
+	case pinned != nil && pinned.link != l && s.mayWaitFor(p, home, pinned.link):
 		pinned.kept = true
 		return pinned.link
 	}
 	return l
+}
+
+// mayWaitFor reports whether a page may be kept on a link by a pin: one that it
+// may take, or one that is gone and sends nothing more.
+func (s *Sender) mayWaitFor(p *page, home, l *link) bool {
+	route := s.fallbackRoute(p, home)
+	return l == home || route != nil && route.Fallback == l.name || s.setup.Links[l.name] == nil
 }
 
 // noteFailure counts a failed attempt. A page that alone keeps failing takes turns
@@ -120,7 +126,7 @@ func (s *Sender) noteFailure(a *attempt, finding queue.Finding) {
 		p.failing = &failing{since: a.started}
 	}
 	f := p.failing
-	f.count, f.last = f.count+1, time.Now()
+	f.count, f.last, f.finding = f.count+1, time.Now(), finding
 
 	home, wasOnDetour := s.home(p), f.detour
 	route := s.fallbackRoute(p, home)

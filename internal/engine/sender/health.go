@@ -61,7 +61,7 @@ func (s *Sender) weigh(ctx context.Context, a *attempt, peer *engine.Peer, verdi
 		return result, true // on a new connection it goes again at once
 	case ctx.Err() != nil: // it was cut off to make way
 		result.Finding = queue.Unclear
-		return result, l.answeredAt.After(lastFailure)
+		return result, l.answeredAt.After(lastFailure) || a.page.failing != nil && a.page.failing.finding == queue.Refused
 	case t.Unreachable || t.Wait > 0:
 		result.Finding = queue.Down
 	case t.Unreadable || s.answersProbe(l, peer, t.Doubt):
@@ -79,6 +79,9 @@ func (s *Sender) weigh(ctx context.Context, a *attempt, peer *engine.Peer, verdi
 func (s *Sender) answersProbe(l *link, peer *engine.Peer, mustBeNew bool) bool {
 	if time.Since(l.probedAt) < probeFresh && (l.probeFault != nil || !mustBeNew) {
 		return l.probeFault == nil
+	}
+	if time.Now().Before(l.queue.Health().ClosedUntil) {
+		return false
 	}
 	done := s.probe(l, peer)
 	s.mu.Unlock()

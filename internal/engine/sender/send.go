@@ -133,7 +133,7 @@ func (s *Sender) withdraw(a *attempt, job *work.Job) queue.Result {
 	s.mu.Unlock()
 	switch {
 	case rerouted:
-		return queue.Result{}
+		return work.Later
 	case !believed:
 		return queue.Result{Wait: time.Second}
 	}

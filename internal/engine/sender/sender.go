@@ -74,7 +74,8 @@ type page struct {
 type failing struct {
 	since, last time.Time
 	count       int
-	detour      bool // it is to try the fallback, though its link is up
+	finding     queue.Finding // of the last
+	detour      bool          // it is to try the fallback, though its link is up
 }
 
 // New returns a sender that sends nothing until it is configured to be active.

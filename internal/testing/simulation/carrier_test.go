@@ -27,7 +27,7 @@ func (p *peer) serveWCTP(body []byte) exchange {
 	case *wctp.SubmitClientMessage:
 		submission(op.Recipient, op.Payload)
 		r.do = func(d dice, t *try) []byte {
-			tracking := fmt.Sprintf("%d-%s-%d", r.to.number, r.to.pager[4:], len(r.to.tries))
+			tracking := fmt.Sprintf("%d-%s-%d", r.to.number, r.to.pager, len(r.to.tries))
 			result := p.submit(d, &pageCopy{recipient: r.to, try: t, id: tracking}, op.Control)
 			return answer(&wctp.SubmitClientResponse{Result: result, TrackingNumber: tracking})
 		}
