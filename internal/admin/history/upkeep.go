@@ -149,9 +149,10 @@ func remove(tx *transaction, messages []Place) {
 // events that were never read leave such rows, which would else stay for ever.
 func (w *writer) closeVanished(ctx context.Context) error {
 	open, err := collect(ctx, w.db, messageColumns,
-		`SELECT DISTINCT accepted, seq FROM deliveries INDEXED BY by_category
+		`SELECT accepted, seq FROM deliveries WHERE accepted < ? AND settled IS NULL
+		UNION SELECT accepted, seq FROM deliveries INDEXED BY by_category
 		WHERE category IN (SELECT category FROM categories WHERE class = ?) AND accepted < ? LIMIT 100`,
-		Pending, nanos(time.Now().Add(-w.opts.Retention)))
+		nanos(w.horizon()), Pending, nanos(time.Now().Add(-w.opts.Retention)))
 	for _, p := range open {
 		if err == nil && w.opts.Store.Gone(ctx, p.Message) {
 			err = w.db.write(ctx, func(tx *transaction) { abandon(tx, `accepted = ? AND seq = ?`, p.Accepted, p.Message) })

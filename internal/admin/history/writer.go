@@ -99,7 +99,9 @@ func (w *writer) run(ctx context.Context) (err error) {
 		case <-ctx.Done():
 			return errors.Join(context.Cause(ctx), w.flush(ctx))
 		case <-flush:
-			err = w.flush(ctx)
+			if err = w.flush(ctx); err == nil && w.trouble.Swap(nil) != nil {
+				w.opts.Log.Info("the history is being written again")
+			}
 		case <-w.full:
 			err = w.flush(ctx)
 		case done := <-w.flushes:
@@ -133,10 +135,6 @@ func (w *writer) flush(ctx context.Context) error {
 		if waiting == 0 {
 			break
 		}
-	}
-	if w.trouble.Load() != nil && w.last.seq >= w.follower.Load().Position() {
-		w.trouble.Store(nil)
-		w.opts.Log.Info("the history is being written again")
 	}
 	if w.untrimmed >= trimAfter {
 		return w.trimRefusals(ctx)
