@@ -3,6 +3,7 @@
 package console_test
 
 import (
+	"bytes"
 	"crypto/tls"
 	"fmt"
 	"net"
@@ -15,6 +16,7 @@ import (
 
 	"github.com/pagebridge/pagebridge/internal/testing/certtest"
 	gt "github.com/pagebridge/pagebridge/internal/testing/gatewaytest"
+	"github.com/pagebridge/pagebridge/pap"
 )
 
 // startNginx runs the configuration that the project ships, with some replacements,
@@ -96,11 +98,14 @@ accounts: [{name: ward, allow_from: 127.0.0.7}]
 links: [{name: metro, protocol: wctp, url: "`+gt.NewListener(t).URL+`", sender_id: gw@clinic.example}]
 routes: [{match: "*", link: metro}]`)
 	url := "https://127.0.0.1:" + startNginx(t, g) + "/pap"
+	contentType, body, err := (&pap.Document{Operation: &pap.Push{
+		PushID: "p1", Addresses: []string{"5550100"}, Content: pap.Entity{ContentType: "text/plain", Body: []byte("Bed 4")},
+	}}).Marshal(pap.WriteOptions{})
+	gt.Equal(t, "the error", err, nil)
 	for host, want := range map[byte]int{7: http.StatusAccepted, 8: http.StatusUnauthorized} {
-		request, err := http.NewRequestWithContext(t.Context(), http.MethodPost, url,
-			strings.NewReader(`pap=<pap><push-message push-id="1"><address address-value="5550100"/></push-message></pap>&text=x`))
+		request, err := http.NewRequestWithContext(t.Context(), http.MethodPost, url, bytes.NewReader(body))
 		gt.Equal(t, "the error", err, nil)
-		request.Header = http.Header{"Content-Type": {"application/x-www-form-urlencoded"}, "X-Forwarded-For": {"127.0.0.7"}}
+		request.Header = http.Header{"Content-Type": {contentType}, "X-Forwarded-For": {"127.0.0.7"}}
 		response, err := (&http.Transport{
 			DialContext:     (&net.Dialer{LocalAddr: &net.TCPAddr{IP: net.IPv4(127, 0, 0, host)}}).DialContext,
 			TLSClientConfig: &tls.Config{InsecureSkipVerify: true}, DisableKeepAlives: true,
@@ -111,5 +116,6 @@ routes: [{match: "*", link: metro}]`)
 		gt.Equal(t, fmt.Sprint("the status for 127.0.0.", host), response.StatusCode, want)
 		gt.Equal(t, "the error", response.Body.Close(), nil)
 	}
+	gt.Contains(t, "the log", g.Log(), "account=ward reference=p1")
 	gt.Contains(t, "the log", g.Log(), "from=127.0.0.8")
 }

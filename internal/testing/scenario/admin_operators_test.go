@@ -1,6 +1,7 @@
 package scenario
 
 import (
+	"bytes"
 	"fmt"
 	"net/http"
 	"strings"
@@ -8,6 +9,7 @@ import (
 
 	"github.com/pagebridge/pagebridge/internal/admin/api"
 	gt "github.com/pagebridge/pagebridge/internal/testing/gatewaytest"
+	"github.com/pagebridge/pagebridge/pap"
 	"github.com/pagebridge/pagebridge/wctp"
 )
 
@@ -110,8 +112,9 @@ func TestTrustedProxiesNameTheClient(t *testing.T) {
 	r := newAdminRig(t, settings)
 	push := func(id, forwardedFor string) int {
 		t.Helper()
-		contentType, body := "application/x-www-form-urlencoded", `pap=<pap><push-message push-id="`+id+`"><address address-value="5550100"/></push-message></pap>&text=x`
-		request, err := http.NewRequestWithContext(t.Context(), http.MethodPost, r.URL()+"/pap", strings.NewReader(body))
+		contentType, body, err := (&pap.Document{Operation: r.page(id, 0, "5550100")}).Marshal(pap.WriteOptions{})
+		noFault(t, err)
+		request, err := http.NewRequestWithContext(t.Context(), http.MethodPost, r.URL()+"/pap", bytes.NewReader(body))
 		noFault(t, err)
 		request.Header = http.Header{"Content-Type": {contentType}, "X-Forwarded-For": {forwardedFor}}
 		response, err := http.DefaultClient.Do(request)
@@ -125,6 +128,7 @@ func TestTrustedProxiesNameTheClient(t *testing.T) {
 	r.reload(settings)
 	gt.Equal(t, "a header from the proxy", push("p2", "192.0.2.7"), http.StatusAccepted)
 	gt.Equal(t, "a header that the client began", push("p3", "192.0.2.7, 198.51.100.9"), http.StatusUnauthorized)
+	gt.Equal(t, "the account of what was accepted", r.message(string(r.PushID("ward", "p2"))).Account, "ward")
 	gt.Contains(t, "the log", r.Log(), "from=198.51.100.9")
 	gt.Equal(t, "the console, from afar and without a token", r.ask("GET /", "", "X-Forwarded-For: 192.0.2.7").Status, http.StatusForbidden)
 }
