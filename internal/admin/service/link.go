@@ -1,6 +1,7 @@
 package service
 
 import (
+	"strings"
 	"context"
 	"errors"
 	"net/http"
@@ -30,10 +31,7 @@ func (svc *Service) Links(ctx context.Context) (*api.Links, error) {
 			Name: h.Link, Protocol: cfg.Protocol, Host: view.Host(cfg.URL),
 			Paused: h.Paused, DownSince: h.DownSince, Diverted: h.Diverted, Warning: svc.Receipts.Warning(h.Link),
 		}
-		if !h.DownSince.IsZero() {
-			status := view.StatusOf(h.Cause)
-			link.Cause, link.Advice = view.Cause(status), view.Advice(status)
-		}
+		link.Cause, link.Advice = trouble(cfg.Protocol, h)
 		if p := pauses[h.Link]; h.Paused {
 			link.PausedBy, link.PausedAt, link.PauseReason = p.By, p.At, p.Reason
 		}
@@ -45,6 +43,19 @@ func (svc *Service) Links(ctx context.Context) (*api.Links, error) {
 		links.Links = append(links.Links, link)
 	}
 	return links, nil
+}
+
+// trouble gives the cause of a link's trouble in words, and what to check.
+func trouble(protocol bus.Protocol, h dispatch.Health) (cause, advice string) {
+	switch {
+	case h.Code != 0:
+		s := bus.Status{Protocol: protocol, Code: h.Code}
+		return view.Cause(s), view.Advice(s)
+	case h.HTTPStatus/100 == 2:
+		return h.Cause, "Check the link's url: what answers there does not speak " + strings.ToUpper(string(protocol))
+	default:
+		return h.Cause, view.Advice(bus.Status{Text: h.Cause})
+	}
 }
 
 func addBacklog(link *api.Link, b dispatch.Backlog) {

@@ -62,7 +62,7 @@ func (svc *Service) load(ctx context.Context, hit history.Hit, waits *waits) (*a
 		return nil, err
 	}
 	delivery := v.Delivery(m, &d)
-	delivery.Waiting = waits.explain(m, &d)
+	delivery.Waiting = waits.explain(ctx, m, &d)
 	return &delivery, nil
 }
 

@@ -1,6 +1,7 @@
 package service
 
 import (
+	"strings"
 	"cmp"
 	"context"
 	"fmt"
@@ -15,35 +16,54 @@ import (
 
 // waits says why deliveries wait. It looks at the links at most once.
 type waits struct {
+	*Service
 	links func() (*api.Links, error)
 }
 
 func (svc *Service) waits(ctx context.Context) *waits {
-	return &waits{links: sync.OnceValues(func() (*api.Links, error) { return svc.Links(ctx) })}
+	return &waits{svc, sync.OnceValues(func() (*api.Links, error) { return svc.Links(ctx) })}
 }
 
 // explain returns "" for a delivery that waits for no link.
-func (w *waits) explain(m *bus.Message, d *bus.Delivery) string {
-	if d.Final() || m.Kind == bus.KindInbound {
-		return ""
-	}
-	link := w.link(d.Link)
+func (w *waits) explain(ctx context.Context, m *bus.Message, d *bus.Delivery) string {
 	switch {
+	case d.Final() || m.Kind == bus.KindInbound:
+		return ""
 	case !d.Sendable():
-		return awaited(d, link)
+		return awaited(d, w.link(d.Link))
 	case d.NotBefore.After(time.Now()):
 		return "Held until " + api.Moment(d.NotBefore) + ", as its sender asked"
+	}
+	wait, _ := w.Dispatcher.Waiting(d)
+	link := w.link(cmp.Or(wait.Link, d.Link))
+	var reasons []string
+	switch {
 	case link.Paused:
-		return fmt.Sprintf("Link %s is %s", link.Name, link.Pause())
+		reasons = append(reasons, fmt.Sprintf("Link %s is %s", link.Name, link.Pause()))
 	case !link.DownSince.IsZero():
-		return fmt.Sprintf("Link %s has been down since %s: %s", link.Name, api.Moment(link.DownSince), link.Trouble())
+		reasons = append(reasons, fmt.Sprintf("Link %s has been down since %s: %s", link.Name, api.Moment(link.DownSince), link.Trouble()))
 	case slices.ContainsFunc(d.Parts, func(p bus.Part) bool { return p.Stage == bus.StageSending }):
 		return fmt.Sprintf("Attempt %d is waiting for the answer of link %s", d.Attempts, link.Name)
-	case d.Attempts > 0 && d.Peer != nil && d.Deferrals > 0:
-		return fmt.Sprintf("Link %s has put it off: %s", link.Name, view.Cause(*d.Peer))
-	default:
-		return fmt.Sprintf("Waiting for its turn on link %s, whose backlog is %d", link.Name, link.Backlog)
+	case d.Peer != nil && !slices.ContainsFunc(d.Parts, func(p bus.Part) bool { return p.Stage >= bus.StageTaken }):
+		reasons = append(reasons, "Its last attempt failed: "+view.Cause(*d.Peer), view.Advice(*d.Peer))
 	}
+	if wait.Behind != nil {
+		reasons = append(reasons, w.behind(ctx, wait.Behind.Message))
+	} else if wait.NextAttempt.After(time.Now()) && !link.Paused {
+		reasons = append(reasons, "The next attempt is due at "+api.Moment(wait.NextAttempt))
+	}
+	reasons = slices.DeleteFunc(reasons, func(reason string) bool { return reason == "" })
+	return cmp.Or(strings.Join(reasons, ". "), fmt.Sprintf("Waiting for its turn on link %s, whose backlog is %d", link.Name, link.Backlog))
+}
+
+// behind names the page that is at a place in the log.
+func (w *waits) behind(ctx context.Context, seq uint64) string {
+	const words = "It is behind an earlier page to the same pager"
+	e, err := w.Store.Event(ctx, seq)
+	if err != nil {
+		return words
+	}
+	return words + ", " + string(e.MessageID())
 }
 
 func awaited(d *bus.Delivery, link api.Link) string {

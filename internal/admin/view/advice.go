@@ -52,18 +52,6 @@ func Advice(s bus.Status) string {
 	return ""
 }
 
-// StatusOf reads the cause of a link's trouble as the dispatcher gives it.
-func StatusOf(cause string) bus.Status {
-	var (
-		protocol string
-		code     int
-	)
-	if _, err := fmt.Sscanf(cause, "%s %d", &protocol, &code); err != nil || protocol == "HTTP" {
-		return bus.Status{Text: cause}
-	}
-	return bus.Status{Protocol: bus.Protocol(strings.ToLower(protocol)), Code: code}
-}
-
 // Cause gives a link's trouble with the meaning of its code, and without the
 // peer's own words.
 func Cause(s bus.Status) string {

@@ -113,6 +113,8 @@ func TestAdminSaysWhyAPageWaits(t *testing.T) {
 	r.Restart("")
 	waits(first, "Link metro is paused by alice (carrier works)")
 
+	waits(r.send("p2", "5550100"), "behind an earlier page to the same pager, "+first)
+
 	later := r.page("later", 0, "9550100")
 	later.DeliverAfter = time.Now().Add(time.Hour).Truncate(time.Second)
 	r.push(later, pap.CodeAccepted)

@@ -77,3 +77,37 @@ func TestALinkWhoseReceiptsHaveStoppedGetsAWarning(t *testing.T) {
 	r.post(receipt, wctp.CodeOK)
 	gt.Eventually(t, "the all-clear", func() bool { return strings.Contains(r.Log(), "a link's receipts are coming again") })
 }
+
+func TestAnIdleLinkIsKnownToBeDownAndItsFallbackIsReady(t *testing.T) {
+	t.Parallel()
+	metro, backup, ward := gt.NewCarrier(t, carrier.Options{}), gt.NewCarrier(t, carrier.Options{}), newFaultWard(t)
+	config := ward.config(faultLink("metro", metro.URL, "check_interval: 20ms"), faultLink("backup", backup.URL, ""))
+	config = strings.Replace(config, "link: metro", "link: metro, fallback: backup, fallback_after: 1ms", 1)
+	r := adminRig{&papRig{Gateway: gt.Start(t, config+"admin_listen: 127.0.0.1:0"), t: t}}
+	shows := func(want string) {
+		t.Helper()
+		var got string
+		defer func() { gt.Contains(t, "the link", got, want) }()
+		gt.Eventually(t, "the link to show "+want, func() bool {
+			links, err := r.api().Links(t.Context())
+			noFault(t, err)
+			got = links.Links[0].Health() + " " + links.Links[0].Trouble()
+			return strings.Contains(got, want)
+		})
+	}
+	for want, answer := range map[string]http.HandlerFunc{
+		"down HTTP 404 Not Found. Check the link's url":                                   http.NotFound,
+		"down HTTP 301 Moved Permanently to https://new.example/wctp. The link redirects": http.RedirectHandler("https://new.example/wctp?key=x", 301).ServeHTTP,
+		"what answers there does not speak WCTP":                                          func(w http.ResponseWriter, _ *http.Request) { _, _ = w.Write([]byte("<html>Welcome</html>")) },
+	} {
+		metro.Misbehave(answer)
+		shows(want)
+		metro.Behave()
+		shows("up ")
+	}
+
+	metro.Misbehave(http.NotFound)
+	shows("down")
+	ward.push(r.Gateway, ward.page("p1", "metro1"))
+	gt.Equal(t, "the link that took the page", ward.settled(r.Gateway, "p1").Link, "backup")
+}
