@@ -112,7 +112,7 @@ func (c *conn) linger() {
 	discard := make([]byte, 8<<10)
 	for end := clock() + lingerTotal; err == nil && clock() < end; {
 		if err = c.SetReadDeadline(time.Now().Add(lingerSilence)); err == nil {
-			_, err = c.Read(discard)
+			_, err = c.listen(discard) // not Read, in which net/http may still be
 		}
 	}
 }
