@@ -3,6 +3,7 @@ package inspect
 import (
 	"bufio"
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -29,7 +30,7 @@ import (
 const maxFile = 16 << 20
 
 var (
-	requestLine = regexp.MustCompile(`^(?:\x{FEFF}|\s)*([A-Za-z]+)[ \t]+(\S+)[ \t]+(?i:HTTP)/\d(?:\.\d)?[ \t]*(\r*\n|\r)`)
+	requestLine = regexp.MustCompile(`^(?:\x{FEFF}|\s)*([A-Za-z]+)[ \t]+(\S+)[ \t]+(?i:HTTP)/(\d(?:\.\d)?)[ \t]*(\r*\n|\r)`)
 	emptyLine   = regexp.MustCompile(`(?:^|\n)[ \t\r]*\n`)
 	charset     = regexp.MustCompile(`(?i)(?:charset|<\?xml[^>]*encoding)\s*=\s*["']?([\w-]+)`)
 	signature   = regexp.MustCompile(`(?i)(wctp-Operation)|<pap\b|DOCTYPE\s+pap\b|Content-Type:`)
@@ -61,9 +62,10 @@ func load(file io.Reader) (*saved, error) {
 	}
 	if line := requestLine.FindSubmatch(s.body); line != nil {
 		rest := s.body[len(line[0]):]
-		if string(line[3]) == "\r" {
+		if string(line[4]) == "\r" {
 			rest = withCRLF(rest)
 		}
+		s.ProtoMajor, s.ProtoMinor, _ = http.ParseHTTPVersion("HTTP/" + string(line[3])) // else 0.0, which needs no Host
 		if err := s.parse(string(line[1]), string(line[2]), rest); err != nil {
 			return nil, err
 		}
@@ -111,6 +113,7 @@ func (s *saved) parse(method, target string, rest []byte) (err error) {
 		return errors.New(`the HTTP headers hold a line that is not "Name: value"; an empty line must come before the body`)
 	}
 	s.Header, s.body = http.Header(header), rest[end[1]:]
+	s.Host = cmp.Or(s.URL.Host, header.Get("Host"))
 
 	if strings.EqualFold(header.Get("Transfer-Encoding"), "chunked") {
 		return s.joinChunks()

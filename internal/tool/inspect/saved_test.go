@@ -68,3 +68,11 @@ func TestAFileThatIsNoRequestGetsItsCause(t *testing.T) {
 		}
 	}
 }
+
+func TestAMissingHostIsShownAsTheGatewayRecordsIt(t *testing.T) {
+	request := post(asWard, push("Call 4410", "5550100"))
+	hostless := strings.Replace(request, "Host: gateway\r\n", "", 1)
+	for file, want := range map[string]bool{request: false, hostless: true, strings.Replace(hostless, "HTTP/1.1", "HTTP/1.0", 1): false} {
+		gt.Equal(t, file, strings.Contains(printed(t, file), "has no Host"), want)
+	}
+}
