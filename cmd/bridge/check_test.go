@@ -29,6 +29,14 @@ func TestCheckSumsUpAGoodFileAndStartsNothing(t *testing.T) {
 	}
 }
 
+func TestCheckWarnsAndStillSucceeds(t *testing.T) {
+	t.Parallel()
+	path := writeFile(t, twoLinks("security_code: $CARRIER_CODE", ""))
+	_, stderr := run(t, exitOK, "check", "--config", path)
+	gt.Equal(t, "the warnings", stderr,
+		path+":4: warning: links[0].security_code: these very characters are the secret; for the environment variable, write ${CARRIER_CODE}\n")
+}
+
 func TestCheckReportsEveryMistakeWithItsLine(t *testing.T) {
 	t.Parallel()
 	path := writeFile(t, twoLinks("max_lenght: 240", "timeout: 30"))

@@ -47,6 +47,10 @@ func TestAdminOfAnyGatewaySeesAndSteersTheWholeGroup(t *testing.T) {
 	other.measures(`pagebridge_backlog{account="ward",link="metro"} 1`, "pagebridge_leader 0")
 	other.resume("metro")
 	other.finds(api.Query{State: "delivered"}, "p1 metro1 unconfirmed")
+
+	leader.As("nobody", "guess").PAP(pap.Version20, ward.page("p2", "metro1"))
+	other.refused(api.Query{}, "p2 [metro1] 2001")
+	gt.Eventually(t, "the other's actions to be in the audit", func() bool { return len(sending.audit(api.Query{Link: "metro"})) == 2 })
 }
 
 func TestAdminCancelClaimsOnlyWhatIsCertain(t *testing.T) {

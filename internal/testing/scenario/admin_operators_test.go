@@ -87,6 +87,10 @@ func TestCancelAndRetryWorkOnEveryMatch(t *testing.T) {
 	r.finds(api.Query{State: "pending"}, "late 9550101 pending")
 	gt.Equal(t, "the audit", r.audit(api.Query{Limit: 1}), []string{"(local) cancel metro: Done for 2, not done for 0, skipped 0 (a drill)"})
 
+	newest := r.finds(api.Query{State: api.StateFailed, Limit: 1}, "f2 5550100 undeliverable").Next
+	rest, err := r.api().Matches(t.Context(), api.Retry, api.Query{Link: "metro", Cursor: newest})
+	noFault(t, err)
+	gt.Equal(t, "what is left once the newest is done", rest.Count, 0)
 	r.prints("Pages to send again: 2 Done for 2,", 0, "retry", "--link", "metro", "--yes")
 	r.prints("Done for 0, not done for 0, skipped 2", 0, "retry", "--since", "1h", "--yes")
 	r.finds(api.Query{State: "pending", Link: "metro"}, "f2 5550100 pending", "f1 5550100 pending")
