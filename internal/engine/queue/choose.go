@@ -63,7 +63,7 @@ func (q *Queue[K]) withinRate(now int64) bool {
 }
 
 // choose picks among the kinds of job that may start. While all goes well the most
-// urgent is next. As a trial, the job is next that has the best chance: the newest
+// urgent is next. As a trial, or after a job has hung, the job is next that has the best chance: the newest
 // of the untried, or else the retries in turn.
 func (q *Queue[K]) choose(passing, untried, retry bool, now int64) *job[K] {
 	byArrival := func(a, b *job[K]) int { return int(int32(a.arrival - b.arrival)) }
@@ -72,7 +72,7 @@ func (q *Queue[K]) choose(passing, untried, retry bool, now int64) *job[K] {
 		j := q.passing[0]
 		q.passing = q.passing[1:]
 		return j
-	case q.gate.paced() && untried:
+	case untried && (q.gate.paced() || q.gate.hung):
 		return slices.MaxFunc(q.untried.jobs, byArrival)
 	case q.gate.paced():
 		return slices.MinFunc(q.retries.jobs, func(a, b *job[K]) int {

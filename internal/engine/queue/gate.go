@@ -42,16 +42,16 @@ type Health struct {
 // The pace of trials. Where the back-off is shorter, that is the pace instead.
 //
 //	last finding   trials begin after   untried jobs                  retries
-//	Refused        32 failures          ten a second                  one a second
+//	Refused        32 failures          forty a second                one a second
 //	Unclear        3 failures           one a second                  at the back-off
 //	Down           1 failure            one a second if they are new  at the back-off
 const (
 	refusalsAllowed = 32
 	unclearAllowed  = 3
-	briskPace       = 100 * time.Millisecond
+	briskPace       = 25 * time.Millisecond
 	steadyPace      = time.Second
 	// maxNewcomers bounds the quick trials that a burst of new jobs earns.
-	maxNewcomers = 3
+	maxNewcomers = 8
 )
 
 // gate decides when the peer may be tried. Its times are Unix nanoseconds.
@@ -63,6 +63,7 @@ type gate struct {
 	rounds    int // for the back-off: failures at the same time count as one
 	last      Finding
 	failedAt  int64
+	hung      bool // the last failure took long to come
 	downSince time.Time
 	jobFailed bool // downSince does not rest on probes alone
 
@@ -129,7 +130,7 @@ func (g *gate) fail(finding Finding, jobAtFault bool, started, now int64) {
 		g.failures = 0 // the peer is back
 	}
 	g.failures++
-	g.last, g.failedAt = finding, now
+	g.last, g.failedAt, g.hung = finding, now, now-started >= int64(minHang)
 	if !jobAtFault && g.downSince.IsZero() {
 		g.downSince = time.Unix(0, started)
 	}

@@ -18,8 +18,8 @@
 // No status or code shows by itself that the peer is down, since peers refuse one
 // request in words that mean all. The evidence is a run of failures with no job
 // served in between, weighed by each one's [Finding]. Once the run is long
-// enough, jobs start one at a time as trials, at the pace that gate.go gives. A new
-// job is always tried within a second, because it may be one that the peer takes.
+// enough, jobs start one at a time as trials, at the pace that gate.go gives. New
+// jobs are tried first and at least one a second, since the peer may take them.
 // The first job that is served ends the run. Only Retry-After stops everything.
 package queue
 

@@ -207,7 +207,7 @@ func TestANewJobLeavesWithinTwoSecondsWhateverOthersDraw(t *testing.T) {
 
 func TestAPeerThatIsDownIsNotHammered(t *testing.T) {
 	// In ten minutes: the first wave, and then the trials.
-	for finding, most := range map[Finding]int{Down: 32 + 20, Unclear: 32 + 3 + 600, Refused: 1000 + 600} {
+	for finding, most := range map[Finding]int{Down: 32 + 8 + 16, Unclear: 32 + 3 + 600, Refused: 1000 + 600} {
 		test(t, 32, func(r *rig) {
 			r.setPeer(failsAll(Result{Finding: finding}))
 			r.putMany("job", 1000)

@@ -2,6 +2,7 @@ package sender
 
 import (
 	"context"
+	"net/http"
 	"slices"
 	"time"
 
@@ -10,9 +11,13 @@ import (
 	"github.com/pagebridge/pagebridge/internal/engine/queue"
 )
 
-// probeFresh is how long the result of a probe stands for the link, and also how
-// long a failed attempt waits for one.
-const probeFresh = time.Second
+const (
+	// probeFresh is how long the answer to a probe stands for the link, and also how
+	// long a failed attempt waits for one.
+	probeFresh = time.Second
+	// failedProbeFresh is longer, to spare a link that is down.
+	failedProbeFresh = 5 * time.Second
+)
 
 // health is what is known of a link beyond what its queue knows.
 type health struct {
@@ -61,24 +66,36 @@ func (s *Sender) weigh(ctx context.Context, a *attempt, peer *engine.Peer, verdi
 		return result, true // on a new connection it goes again at once
 	case ctx.Err() != nil: // it was cut off to make way
 		result.Finding = queue.Unclear
-		return result, l.answeredAt.After(lastFailure) || a.page.failing != nil && a.page.failing.finding == queue.Refused
+		return result, l.answeredAt.After(lastFailure) || a.page.failing != nil && a.page.failing.finding == queue.Refused && l.probeFault == nil
 	case t.Unreachable || t.Wait > 0:
 		result.Finding = queue.Down
 	case t.Unreadable || s.answersProbe(l, peer, t.Doubt):
+		result.Finding, counts = queue.Refused, true
+	case l.probeFault != nil && tellsApart(l.probeFault, t):
 		result.Finding = queue.Refused
 	default:
 		result.Finding = queue.Down
 	}
 	l.trouble = t
 	// With nothing but failed probes to go by, only a second failure can count.
-	return result, result.Finding == queue.Refused || a.page.failing != nil && l.answeredAt.After(lastFailure)
+	return result, counts || a.page.failing != nil && l.answeredAt.After(lastFailure)
+}
+
+// tellsApart reports whether a link has refused a probe in another way than it
+// failed a page. Then it is not down: it only takes no probes.
+func tellsApart(probe, page *engine.Trouble) bool {
+	answered := probe.HTTPStatus >= http.StatusBadRequest && probe.HTTPStatus < http.StatusBadGateway && probe.HTTPStatus != http.StatusTooManyRequests
+	return answered && probe.Wait == 0 && page != nil && probe.Cause() != page.Cause()
 }
 
 // answersProbe lets go of the lock while it waits. With mustBeNew an earlier answer
 // does not do, since the link may have gone down just after it.
 func (s *Sender) answersProbe(l *link, peer *engine.Peer, mustBeNew bool) bool {
-	if time.Since(l.probedAt) < probeFresh && (l.probeFault != nil || !mustBeNew) {
-		return l.probeFault == nil
+	switch age := time.Since(l.probedAt); {
+	case l.probeFault == nil && age < probeFresh && !mustBeNew:
+		return true
+	case l.probeFault != nil && age < failedProbeFresh && l.answeredAt.Before(l.probedAt):
+		return false
 	}
 	if time.Now().Before(l.queue.Health().ClosedUntil) {
 		return false
@@ -139,9 +156,7 @@ func (s *Sender) check(l *link, peer *engine.Peer, wait time.Duration) {
 func (s *Sender) checked(l *link, t *engine.Trouble) {
 	l.checking = false
 	l.probes++
-	// Some links fail every probe. One that fails it in another way than it failed
-	// its pages may be working again.
-	worthTrial := t == nil || l.overdue > 0 && t.HTTPStatus != 0 && t.Wait == 0 && l.trouble != nil && t.Cause() != l.trouble.Cause()
+	worthTrial := t == nil || l.overdue > 0 && tellsApart(t, l.trouble)
 	if worthTrial {
 		l.queue.Probed(true, 0)
 	} else {

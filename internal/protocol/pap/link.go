@@ -76,7 +76,7 @@ func (l *link) Send(ctx context.Context, a engine.Attempt) (bus.Report, *engine.
 	}
 	report := l.Profile.PAPAnswer(protocol.Attempt(a), answer)
 	if report.Status.Code == int(pap.CodeDuplicatePushID) && a.Message.Kind != bus.KindLookup {
-		return l.verify(ctx, a.ID, report)
+		return l.verify(ctx, a.Part, report)
 	}
 	return report, nil
 }
@@ -84,13 +84,18 @@ func (l *link) Send(ctx context.Context, a engine.Attempt) (bus.Report, *engine.
 // verify asks about a push-id that the push proxy calls a duplicate, since that
 // may be one that it took or one that it refused. If the proxy has no such query,
 // the report stands.
-func (l *link) verify(ctx context.Context, pushID string, report bus.Report) (bus.Report, *engine.Trouble) {
-	result, ok, t := l.query(ctx, pushID)
+func (l *link) verify(ctx context.Context, part engine.Part, report bus.Report) (bus.Report, *engine.Trouble) {
+	result, ok, t := l.query(ctx, part.ID)
+	// A proxy may forget a push that it took in silence, but one that answered with
+	// an error and now does not know the push has not taken it.
+	last := part.Delivery.Peer
+	refused := result.State == pap.StateRejected && result.Code != pap.CodePushIDNotFound ||
+		result.Code == pap.CodePushIDNotFound && last != nil && last.Code != 0
 	switch {
 	case ok && (result.State == pap.StatePending || result.State == pap.StateDelivered):
 		return bus.Report{Verdict: bus.VerdictTaken, Status: report.Status}, nil
 	case report.Verdict != bus.VerdictTaken:
-	case ok && result.State == pap.StateRejected && result.Code != pap.CodePushIDNotFound:
+	case ok && refused:
 		return bus.Report{Verdict: bus.VerdictTrouble, Declined: bus.RequestID, Status: report.Status}, nil
 	case t != nil && (t.HTTPStatus == 0 || t.HTTPStatus == http.StatusTooManyRequests || t.HTTPStatus >= http.StatusBadGateway):
 		return report, &engine.Trouble{Status: t.Status, Doubt: true, Wait: t.Wait} // the next attempt asks again

@@ -67,7 +67,7 @@ func (r *recipient) checkLeaves() {
 
 	doubts := 0
 	for _, t := range r.tries {
-		if t.doubtful() && !r.peer().takesProbes || t.doubtful() && !t.peer.downThroughout(t) {
+		if t.duplicate || t.doubtful() && (!t.peer.takesProbes || !t.peer.downThroughout(t)) {
 			doubts++
 		}
 	}

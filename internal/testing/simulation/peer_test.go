@@ -45,6 +45,8 @@ type try struct {
 	answered bool
 	// refusesReceipt is set if the peer would not take a page that asks for a receipt.
 	refusesReceipt bool
+	// duplicate is set after a 2007, which is in doubt if the query after it fails.
+	duplicate bool
 }
 
 // pageCopy is a page, or a part of one, that a peer took.

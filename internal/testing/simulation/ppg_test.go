@@ -64,6 +64,7 @@ func (p *peer) accept(d dice, c *pageCopy, qos *pap.QoS) pap.Code {
 	switch {
 	case p.find(c.id) != nil || p.spent[c.id] != nil:
 		p.w.say(c.recipient, func() string { return "peer " + p.name + " answers 2007" })
+		c.try.duplicate = true
 		return pap.CodeDuplicatePushID
 	case c.wantsReceipt && d.chance(8):
 		p.w.say(c.recipient, func() string { return "peer " + p.name + " answers 3007" })
