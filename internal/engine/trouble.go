@@ -35,6 +35,7 @@ type Trouble struct {
 	Unsendable     bool // the request could not even be written
 	Unreachable    bool // the peer took no connection
 	DeadConnection bool // an idle connection turned out to be dead
+	Declined       bool // a probe was refused in the protocol, as some links refuse every probe
 	Unreadable     bool // an HTTP success, whose body is neither the protocol nor a web page
 }
 

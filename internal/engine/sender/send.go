@@ -107,10 +107,8 @@ func (s *Sender) try(ctx context.Context, a *attempt) queue.Result {
 		return work.Later
 	}
 	report, trouble := peer.Send(ctx, m, d, plan, claim.Part)
-	result, counts := s.weigh(ctx, a, peer, report.Verdict, trouble)
-	if counts {
-		report.MaxSends = peer.MaxSends
-	}
+	result, maxSends := s.weigh(ctx, a, peer, report.Verdict, trouble)
+	report.MaxSends = maxSends
 	if len(plan.Parts) == 1 {
 		result.Rest = func() { job.Record(report) } // the link need not wait for the disk
 	} else {

@@ -133,8 +133,8 @@ func (l *link) Probe(ctx context.Context) *engine.Trouble {
 	if t != nil {
 		return t
 	}
-	if result, _ := answer.Result(); result.Code.Temporary() {
-		return &engine.Trouble{Status: bus.Status{Protocol: bus.WCTP, Code: int(result.Code)}}
+	if result, _ := answer.Result(); !result.OK {
+		return &engine.Trouble{Status: bus.Status{Protocol: bus.WCTP, Code: int(result.Code)}, Declined: !result.Code.Temporary()}
 	}
 	return nil
 }

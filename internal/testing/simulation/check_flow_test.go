@@ -81,7 +81,9 @@ func (r *recipient) checkLeaves() {
 // downThroughout reports whether a try fell in an outage that failed the probe
 // after it too.
 func (p *peer) downThroughout(t *try) bool {
-	return slices.ContainsFunc(p.outages, func(o outage) bool { return o.fault != empty && o.holds(t.from) && o.holds(t.to+time.Second) })
+	return slices.ContainsFunc(p.outages, func(o outage) bool {
+		return o.fault != empty && !o.pagesOnly && o.holds(t.from) && o.holds(t.to+time.Second)
+	})
 }
 
 // checkLeavesPromptly holds whatever other pages draw from a peer that works.

@@ -191,6 +191,22 @@ func (r *recipient) checkReceiptIsUsed() {
 	}
 }
 
+// failedOnlyAround reports whether the peer failed other pages too, and took none,
+// in the time that led up to a try.
+func (p *peer) failedOnlyAround(t *try) bool {
+	failed := map[*recipient]bool{}
+	for _, earlier := range p.requests {
+		switch {
+		case earlier.recipient == nil || earlier.to > t.to+time.Second:
+		case earlier.fault == nil && earlier.to < t.from && !earlier.duplicate:
+			clear(failed)
+		default:
+			failed[earlier.recipient] = true
+		}
+	}
+	return len(failed) >= 3
+}
+
 func (r *recipient) checkCopies() {
 	for word := range r.words {
 		copies, excused := 0, 0
@@ -201,7 +217,8 @@ func (r *recipient) checkCopies() {
 		}
 		for _, t := range r.tries {
 			down := t.peer.outageAt(t.from) != nil && t.fault != empty || !t.peer.takesProbes || t.peer.noise > 0 || !t.peer.fair(t.span)
-			if t.words&(1<<word) != 0 && (down && t.fault != empty || r.w.troubled(t.span)) {
+			looksDown := (t.fault == serverError || t.fault == internal) && t.peer.failedOnlyAround(t)
+			if t.words&(1<<word) != 0 && (down && t.fault != empty || looksDown || r.w.troubled(t.span)) {
 				excused++
 			}
 		}

@@ -27,7 +27,7 @@ type fault struct {
 
 // doubtful reports whether the gateway cannot tell that the peer did nothing.
 func (f *fault) doubtful() bool {
-	return f != nil && (f.acts > 0 || f.status == http.StatusBadGateway || f.body != "")
+	return f != nil && (f.acts > 0 || f == backEndDown || f.status == http.StatusBadGateway || f.body != "")
 }
 
 var (
@@ -48,12 +48,13 @@ var (
 	tooLarge    = &fault{name: "answers HTTP 413", status: http.StatusRequestEntityTooLarge, final: true}
 	busy        = &fault{name: "says that it is busy", wctp: 605, pap: 4001}
 	busyToPages = &fault{name: "says to every page that it is busy", wctp: 605, pap: 4001, pagesOnly: true}
+	backEndDown = &fault{name: "reports an internal error for every page", wctp: 604, pap: 4000, pagesOnly: true}
 	overQuota   = &fault{name: "says that the pager has had too many", wctp: 431, pap: 4001, pagesOnly: true}
 	internal    = &fault{name: "reports an internal error", wctp: 604, pap: 4000, acts: 50}
 	noSuchPager = &fault{name: "says that there is no such pager", wctp: 403, pap: 2003, final: true, pagesOnly: true}
 	wrappedNo   = &fault{name: "says no such pager, under HTTP 403", status: http.StatusForbidden, wctp: 403, pap: 2003, final: true, pagesOnly: true}
 
-	linkOutages     = []*fault{unreachable, swallows, badGateway, unavailable, portal, busy, busyToPages, asksToWait, empty}
+	linkOutages     = []*fault{unreachable, swallows, badGateway, unavailable, portal, busy, busyToPages, backEndDown, asksToWait, empty}
 	callbackOutages = []*fault{unreachable, swallows, unavailable, asksToWait}
 	mishaps         = []*fault{swallows, drops, late, empty, serverError, unavailable, busy, internal, noSuchPager, overQuota}
 	// dislikes are what a peer may do to one page, every time, and to no other.

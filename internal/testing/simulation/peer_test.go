@@ -39,10 +39,11 @@ type peer struct {
 // try is one request of the gateway.
 type try struct {
 	span
-	*fault   // nil if all went well
-	peer     *peer
-	words    wordSet
-	answered bool
+	*fault    // nil if all went well
+	peer      *peer
+	recipient *recipient // nil for a probe
+	words     wordSet
+	answered  bool
 	// refusesReceipt is set if the peer would not take a page that asks for a receipt.
 	refusesReceipt bool
 	// duplicate is set after a 2007, which is in doubt if the query after it fails.
@@ -120,7 +121,7 @@ func (p *peer) handle(r request) exchange {
 		f = nil
 	}
 
-	t := &try{span: span{now, runEnds}, fault: f, peer: p, words: r.words}
+	t := &try{span: span{now, runEnds}, fault: f, peer: p, recipient: r.to, words: r.words}
 	x := exchange{fault: f, took: d.between(time.Millisecond, 40*time.Millisecond), over: func(answered bool) { t.to, t.answered = p.w.now(), answered }}
 	if r.to != nil || r.probe {
 		p.requests = append(p.requests, t)
