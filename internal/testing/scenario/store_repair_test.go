@@ -102,3 +102,24 @@ func TestAGapOnAnExternalNATSRaisesTheAlarm(t *testing.T) {
 	left, _ := os.ReadDir(filepath.Dir(target))
 	gt.Equal(t, "files that it left", len(left), 0)
 }
+
+func TestAGatewayStartsOnAnExternalLogThatNATSHasCutShort(t *testing.T) {
+	t.Parallel()
+	nats, metro, ward := startOutsideNATS(t), gt.NewCarrier(t, carrier.Options{}), newFaultWard(t)
+	g := gt.Start(t, ward.config(faultLink("metro", metro.URL, ""))+nats.config)
+	for _, id := range []string{"kept", "lost"} {
+		ward.push(g, ward.page(id, "metro1"))
+		ward.hears(id + " delivered 1000")
+		ward.settled(g, id)
+	}
+	g.Stop()
+	nats.stop()
+	harm(t, firstBlock(nats.dir, storedir.Log), `"text":"lost"`, func(rest []byte) { clear(rest) })
+	nats.start()
+
+	g.Restart("")
+	gt.Contains(t, "log", g.Log(), `level=ERROR msg="the store has a gap`)
+	ward.push(g, ward.page("new", "metro1"))
+	ward.hears("new delivered 1000")
+	gt.Equal(t, "pages", textsTakenBy(metro), []string{"kept", "lost", "new"})
+}

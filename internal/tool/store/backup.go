@@ -19,6 +19,11 @@ func (t *Tool) Backup(ctx context.Context, target string) error {
 	if _, err := os.Lstat(target); err == nil {
 		return fmt.Errorf("%s exists already: name a new file", target)
 	}
+	if dir := t.Config.NATS.Dir; dir != "" {
+		if err := checkDir(dir); err != nil {
+			return err
+		}
+	}
 	// Until it is verified, the copy is in a directory that nobody else can enter.
 	work, err := os.MkdirTemp(filepath.Dir(target), filepath.Base(target)+".partial-")
 	if err != nil {
