@@ -63,18 +63,26 @@ func Small(t *testing.T, size int, test func(dir string)) {
 	test(dir)
 }
 
-// Fill takes all the room that is left on a disk of [Small], as a file at path.
+// Fill takes all the room that is left on a disk of [Small] at this moment, as a
+// file at path. It does not take what is freed in answer to that.
 func Fill(t *testing.T, path string) {
 	t.Helper()
-	var fs syscall.Statfs_t
-	check(t, syscall.Statfs(filepath.Dir(path), &fs))
-	size := int64(fs.Blocks) * int64(fs.Bsize) //nolint:unconvert // Their types differ between processors.
-	if fs.Type != unix.TMPFS_MAGIC || size > 256<<20 {
-		t.Fatalf("%s is not on a small scratch disk", path)
+	file, err := os.Create(path)
+	check(t, err)
+	defer file.Close()
+	for err = syscall.ENOSPC; errors.Is(err, syscall.ENOSPC) || errors.Is(err, syscall.EINTR); { // others may write meanwhile
+		var fs syscall.Statfs_t
+		check(t, syscall.Statfs(path, &fs))
+		free := int64(fs.Bavail) * int64(fs.Bsize) //nolint:unconvert // Its type differs between processors.
+		if fs.Type != unix.TMPFS_MAGIC || free > 256<<20 {
+			t.Fatalf("%s is not on a small scratch disk", path)
+		}
+		if free == 0 {
+			return
+		}
+		err = syscall.Fallocate(int(file.Fd()), 0, 0, free)
 	}
-	if err := os.WriteFile(path, make([]byte, size+1), 0o600); !errors.Is(err, syscall.ENOSPC) {
-		t.Fatalf("filling the disk gave %v", err)
-	}
+	check(t, err)
 }
 
 // Image is an ext4 file system in a scratch file.
