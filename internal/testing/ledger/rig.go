@@ -85,8 +85,8 @@ func Start(tb testing.TB, host string) *Rig {
 
 // Config returns the part of a gateway's configuration that ties it to the rig.
 //
-// A page that is cancelled while its attempt is cut off has nothing left to wait
-// for but its receipt timeout. Such races have a link of their own with a short
+// A page that is cancelled or refused after an attempt was cut off has nothing to
+// wait for but its receipt timeout. Such races have a link of their own with a short
 // one, so that on the others a lost receipt cannot pass for a timeout.
 func (r *Rig) Config() string {
 	return fmt.Sprintf(`

@@ -47,7 +47,8 @@ var kinds = []kind{
 	{metroPrefix, delivers, 1, pap.DeliveryConfirmed, 2 * time.Second, false, delivered},
 	{metroPrefix, delivers, 2, pap.DeliveryConfirmed, time.Hour, true, []pap.State{pap.StateCancelled}},
 	{hastyPrefix, delivers, 1, pap.DeliveryUnconfirmed, 0, true, undecided},
-	{metroPrefix, refuses, 1, pap.DeliveryConfirmed, 0, false, []pap.State{pap.StateUndeliverable}},
+	// If an attempt was cut off, the refusal of its repeat proves nothing of it.
+	{hastyPrefix, refuses, 1, pap.DeliveryConfirmed, 0, false, []pap.State{pap.StateUndeliverable, pap.StateUnknown}},
 }
 
 // work is one sender.
