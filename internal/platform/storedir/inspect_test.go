@@ -161,7 +161,7 @@ func TestWhatACrashLeavesOfUnacknowledgedWritesIsNoDamage(t *testing.T) {
 func TestAMissingBlockIsToldFromRetention(t *testing.T) {
 	t.Parallel()
 	r := start(t, t.TempDir())
-	r.accept(1, true) // retention reads the first record within a time limit
+	r.accept(1, true)                                                // retention reads the first record within a time limit
 	for _, cancel := range []bool{true, false, true, false, false} { // a block each
 		r.accept(4<<20+1, cancel)
 	}
