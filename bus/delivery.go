@@ -62,11 +62,14 @@ type Progress struct {
 	DeferredAt time.Time `json:"deferred_at,omitzero"`
 	ReplacedBy ID        `json:"replaced_by,omitempty"`
 
+	CancelAnswered bool `json:"cancel_answered,omitempty"` // see [Cancel.Answered]
+
 	// Unconfirmable is the outcome once every part is sent, where the sender
 	// requires a confirmation and the link has declined.
 	Unconfirmable *Outcome `json:"unconfirmable,omitempty"`
 
 	Replies    int      `json:"replies,omitempty"`
+	Callbacks  int      `json:"callbacks,omitempty"`
 	FailedLate bool     `json:"failed_late,omitempty"`
 	Seen       []string `json:"seen,omitempty"` // fingerprints of reports that must not count twice
 

@@ -9,7 +9,7 @@ import (
 // News is something about a delivery that is worth telling its sender.
 type News string
 
-// The kinds of news. Each but NewsReply comes at most once for a delivery.
+// The kinds of news. Each but a reply and a callback comes at most once for a delivery.
 const (
 	NewsAccepted     News = "accepted"      // the gateway stored the message
 	NewsQueued       News = "queued"        // the link took it
@@ -18,6 +18,9 @@ const (
 	NewsReply        News = "reply"         // the recipient replied
 	NewsLateFailure  News = "late_failure"  // the link reported a failure after the outcome Delivered
 	NewsLateDelivery News = "late_delivery" // the device confirmed it after another outcome
+
+	NewsCallbackStart News = "callback_start" // the recipient dialled the alert's number
+	NewsCallbackEnd   News = "callback_end"   // and hung up
 )
 
 // Channel is a way for news to reach an account.
@@ -46,6 +49,7 @@ type Notify struct {
 	Delivered bool `json:"delivered,omitempty"` // only when the device confirmed it
 	Read      bool `json:"read,omitempty"`
 	Replies   bool `json:"replies,omitempty"`
+	Callbacks bool `json:"callbacks,omitempty"` // the start and end of a call to the dialback number
 }
 
 // Wants reports whether the sender is to hear, in its own protocol, the news
@@ -58,7 +62,12 @@ func (m *Message) Wants(news News, d *Delivery) bool {
 	switch news {
 	case NewsQueued:
 		return n.Queued && !m.lacksReceipt(d) // then the outcome says both
+	case NewsCallbackStart, NewsCallbackEnd:
+		return n.Callbacks
 	case NewsOutcome:
+		if d.CancelAnswered && d.State == Cancelled {
+			return false
+		}
 		return n.Outcome || n.Failure && d.State != Delivered || n.Delivered && d.Outcome.Confirmed || m.lacksReceipt(d)
 	case NewsLateDelivery:
 		return n.Delivered

@@ -3,7 +3,7 @@ package bus
 import "slices"
 
 // newsOrder is the order in which the news of one event is told.
-var newsOrder = []News{NewsAccepted, NewsQueued, NewsOutcome, NewsRead, NewsReply, NewsLateFailure, NewsLateDelivery}
+var newsOrder = []News{NewsAccepted, NewsQueued, NewsOutcome, NewsRead, NewsReply, NewsLateFailure, NewsLateDelivery, NewsCallbackStart, NewsCallbackEnd}
 
 // NoticeNumber names one piece of news of one event, throughout a store. Later
 // news has a greater number.

@@ -53,6 +53,8 @@ type Store struct {
 	aead   cipher.AEAD
 
 	removed atomic.Pointer[seqset.Removals] // as last read
+
+	references references
 }
 
 // Open creates the store's streams if they are missing, and opens them.

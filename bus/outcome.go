@@ -40,6 +40,8 @@ type Status struct {
 	Text     string   `json:"text,omitempty"`
 	// Timestamp is the peer's own time for the event, as it wrote it.
 	Timestamp string `json:"timestamp,omitempty"`
+	// Responder is the person who has the device, if an IHE link names one.
+	Responder string `json:"responder,omitempty"`
 }
 
 // String gives the status as in "WCTP 403 No such pager".

@@ -21,6 +21,9 @@ const (
 	VerdictFailed    Verdict = "failed"   // for good
 	VerdictDeferred  Verdict = "deferred" // this recipient is to be tried later
 	VerdictTrouble   Verdict = "trouble"  // the link is at fault, not the message
+
+	VerdictCallbackStart Verdict = "callback_start" // the recipient dialled the alert's number
+	VerdictCallbackEnd   Verdict = "callback_end"   // and hung up
 )
 
 // Request is something optional that a link was asked for.
@@ -80,6 +83,11 @@ func (r Report) apply(m *Message, d *Delivery, e *Event) bool {
 		}
 		changed = true
 	}
+	said := r.Verdict
+	if said == VerdictCallbackStart || said == VerdictCallbackEnd {
+		changed = recordCallback(d, e, News(said))
+		r.Verdict = VerdictDelivered // whoever dials its number has the page
+	}
 	switch {
 	case r.FromNetwork:
 	case r.Round == d.Round && r.Part < len(d.Parts):
@@ -101,7 +109,16 @@ func (r Report) apply(m *Message, d *Delivery, e *Event) bool {
 	if !wasFinal {
 		d.Peer = &r.Status
 	}
-	e.Type, e.Part, e.Verdict, e.Status = EventReport, r.Part, r.Verdict, &r.Status
+	e.Type, e.Part, e.Verdict, e.Status = EventReport, r.Part, said, &r.Status
+	return true
+}
+
+func recordCallback(d *Delivery, e *Event, news News) bool {
+	if d.Callbacks >= MaxReplies {
+		return false
+	}
+	d.Callbacks++
+	e.News = append(e.News, news)
 	return true
 }
 

@@ -70,13 +70,16 @@ type Cancel struct {
 	ReplacedBy ID
 	// OnlyIfUnsent leaves a delivery that may have left entirely alone.
 	OnlyIfUnsent bool
+	// Answered says that the sender hears the result in the answer to its request,
+	// and so is owed no notice of the outcome Cancelled.
+	Answered bool
 }
 
 func (c Cancel) apply(_ *Message, d *Delivery, e *Event) bool {
 	if d.Final() || d.Stopped || c.OnlyIfUnsent && d.MayHaveLeft() {
 		return false
 	}
-	d.Stopped, d.ReplacedBy = true, c.ReplacedBy
+	d.Stopped, d.ReplacedBy, d.CancelAnswered = true, c.ReplacedBy, c.Answered
 	if !d.MayHaveLeft() {
 		d.end(cancelled)
 	}

@@ -2,6 +2,7 @@ package translate
 
 import (
 	"cmp"
+	"strings"
 
 	"github.com/pagebridge/pagebridge/bus"
 	"github.com/pagebridge/pagebridge/wctp"
@@ -9,17 +10,23 @@ import (
 
 // FromWCTP returns the message that a WCTP request stands for, or nil for an
 // operation that carries none. The caller adds the id, the account, the links
-// and where notices go.
+// and where notices go, and finds the target of an update.
 func FromWCTP(doc *wctp.Document) *bus.Message {
 	m := &bus.Message{Kind: bus.KindPage}
 	switch op := doc.Operation.(type) {
 	case *wctp.SubmitRequest:
 		fromSubmission(m, op.SubmitTimestamp, op.Originator, op.Control, op.Payload, op.Recipient)
+		m.Content.Alert = alertOf(op.Alert)
 	case *wctp.SubmitClientMessage:
 		fromSubmission(m, op.SubmitTimestamp, op.Originator, op.Control, op.Payload, op.Recipient)
-		m.Sender.Transient = true
+		m.Content.Alert, m.Sender.Transient = alertOf(op.Alert), true
 	case *wctp.SendMsgMulti:
 		fromSubmission(m, op.SubmitTimestamp, op.Originator, op.Control, op.Payload, op.Recipients...)
+		m.Content.Alert = alertOf(op.Alert)
+	case *wctp.SubmitRequestUpdate:
+		fromSubmission(m, op.SubmitTimestamp, op.Originator, op.Control, nil, op.Recipient)
+		m.Kind, m.Options, m.Notify = bus.KindUpdate, bus.Options{Priority: m.Options.Priority}, bus.Notify{} // no status follows (K.8.20)
+		m.Update = &bus.Update{Action: bus.Action(strings.ToLower(string(op.Action))), Responder: op.ResponderID}
 	case *wctp.MessageReply:
 		fromResponse(m, bus.KindReply, &op.Header, op.Payload)
 		m.Response.Choice = op.MCRReply
@@ -36,6 +43,9 @@ func FromWCTP(doc *wctp.Document) *bus.Message {
 		return nil
 	}
 	m.Sender.Protocol, m.Sender.Version = bus.WCTP, spelling(doc)
+	if n := &m.Notify; senderIHE(m) > 0 {
+		n.Callbacks = n.Queued || n.Delivered || n.Read
+	}
 	for _, d := range doc.Deviations {
 		m.Deviations = append(m.Deviations, bus.Deviation(d))
 	}
@@ -107,7 +117,7 @@ func contentOf(p wctp.Payload) bus.Content {
 	case *wctp.MCR:
 		content := bus.Content{Text: p.Text}
 		for _, c := range p.Choices {
-			content.Choices = append(content.Choices, bus.Choice{Text: c.Text, Pair: c.Reply != "", Reply: c.Reply})
+			content.Choices = append(content.Choices, bus.Choice{Text: c.Text, Pair: c.Reply != "", Reply: c.Reply, ActionURI: c.ActionURI, ActionPurpose: c.ActionURIPurpose})
 		}
 		return content
 	case *wctp.TransparentData:
@@ -137,7 +147,8 @@ func payloadOf(c bus.Content, pairs bool) wctp.Payload {
 	case len(c.Choices) > 0:
 		mcr := &wctp.MCR{Text: c.Text, Choices: make([]wctp.Choice, len(c.Choices))}
 		for i, choice := range c.Choices {
-			if mcr.Choices[i].Text = choice.Text; pairs {
+			mcr.Choices[i] = wctp.Choice{Text: choice.Text, ActionURI: choice.ActionURI, ActionURIPurpose: choice.ActionPurpose}
+			if pairs {
 				mcr.Choices[i].Reply = choice.Reply
 			}
 		}

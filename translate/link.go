@@ -23,6 +23,9 @@ type Link struct {
 
 	WCTPVersion wctp.Version
 	PAPVersion  pap.Version
+	// IHE is the release of IHE's extension that a WCTP link has offered, if any.
+	// WCTPVersion is then 1.3.
+	IHE wctp.IHEVersion
 	// Ask is set if results come only for the asking, message by message: by
 	// wctp-ClientQuery or by statusquery-message.
 	Ask bool

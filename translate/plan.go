@@ -15,6 +15,7 @@ import (
 type Plan struct {
 	Link string // its name
 	// Parts are sent in order. Each has either Text, with any Choices, or a Body.
+	// The last has what the link takes of the message's Alert.
 	Parts     []bus.Content
 	Terms     bus.Terms
 	Truncated bool // the text was cut to fit
@@ -22,6 +23,8 @@ type Plan struct {
 	Changes []bus.Change
 	// Warnings are the WCTP success codes for what the sender will not get.
 	Warnings []wctp.Code
+	// Notes warn, in words, of what WCTP has no code for.
+	Notes []string
 }
 
 // Claim returns the step that announces an attempt under this plan.
@@ -31,12 +34,15 @@ func (p *Plan) Claim() bus.Claim {
 
 // Plan works out how the link carries m, or why it cannot.
 func (l *Link) Plan(m *bus.Message) (*Plan, *Refusal) {
+	if m.Kind == bus.KindUpdate {
+		return l.planUpdate(m)
+	}
 	if refusal := l.check(m); refusal != nil {
 		return nil, refusal
 	}
 	p := &Plan{Link: l.Name, Parts: []bus.Content{{}}, Terms: l.terms(m)}
 	if m.Kind == bus.KindPage || m.Kind == bus.KindReply {
-		if refusal := l.fit(p, m); refusal != nil {
+		if refusal := l.fitAlert(p, m); refusal != nil {
 			return nil, refusal
 		}
 		p.Warnings = l.warnings(p, m)

@@ -91,6 +91,11 @@ func subjectOf(h *wctp.ResponseHeader) string {
 // [WCTPSubject]. It reports false if such an operation cannot be about m. The
 // caller adds the part and the round.
 func (l *Link) WCTPReceipt(m *bus.Message, op wctp.Operation) (bus.Report, bool) {
+	report, ok := l.receipt(m, l.fromCommunicator(op))
+	return withExtensions(report, op), ok
+}
+
+func (l *Link) receipt(m *bus.Message, op wctp.Operation) (bus.Report, bool) {
 	switch op := op.(type) {
 	case *wctp.StatusInfo:
 		h := &op.Header
@@ -158,8 +163,8 @@ var verdictOf = map[wctp.Notification]bus.Verdict{
 	wctp.NotificationDelivered: bus.VerdictDelivered,
 	wctp.NotificationRead:      bus.VerdictRead,
 
-	wctp.NotificationCallbackStart: bus.VerdictDelivered,
-	wctp.NotificationCallbackEnd:   bus.VerdictDelivered,
+	wctp.NotificationCallbackStart: bus.VerdictCallbackStart,
+	wctp.NotificationCallbackEnd:   bus.VerdictCallbackEnd,
 }
 
 func (l *Link) statusReport(m *bus.Message, n wctp.Notification, failure *wctp.Result, timestamp, id string) bus.Report {

@@ -17,7 +17,7 @@ func WCTPNotice(m *bus.Message, e *bus.Event, news bus.News, id string) *wctp.Do
 	if needsPairs(m, e) && version < wctp.Version12 {
 		request = &wctp.Document{Version: wctp.Version12}
 	}
-	return request.Answer(op)
+	return extendNotice(request.Answer(op), m, e)
 }
 
 func needsPairs(m *bus.Message, e *bus.Event) bool {
@@ -39,7 +39,7 @@ func notice(m *bus.Message, e *bus.Event, news bus.News, id string) wctp.Operati
 			SubmitTimestamp: restamp(m.Sender.Timestamp, m.Accepted),
 			Originator:      wctp.Originator{SenderID: m.Sender.Address, MiscInfo: m.Sender.Info},
 			Recipient:       wctp.Recipient{RecipientID: m.Recipients[0].Address, AuthorizationCode: m.Recipients[0].Authorization},
-			Control:         control, Payload: payloadOf(m.Content, true),
+			Control:         control, Payload: devicePayload(m.Content),
 		}
 	case m.Kind.Question():
 		return answer(m, e.Delivery, id)
@@ -103,8 +103,12 @@ func clientMessage(m *bus.Message, e *bus.Event, news bus.News) wctp.ClientMessa
 		item.Notification = wctp.NotificationQueued
 	case news == bus.NewsRead:
 		item.Notification = wctp.NotificationRead
+	case news == bus.NewsCallbackStart:
+		item.Notification = wctp.NotificationCallbackStart
+	case news == bus.NewsCallbackEnd:
+		item.Notification = wctp.NotificationCallbackEnd
 	case news == bus.NewsReply:
-		item.Reply, item.MCRReply, item.Originator.MiscInfo = payloadOf(e.Reply.Content, true), e.Reply.Choice, e.Reply.Info
+		item.Reply, item.MCRReply, item.Originator.MiscInfo = devicePayload(e.Reply.Content), e.Reply.Choice, e.Reply.Info
 		if e.Status != nil && e.Status.Word == wordNotice {
 			item.Originator.SenderID = e.Reply.From
 		}

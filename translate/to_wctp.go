@@ -2,6 +2,7 @@ package translate
 
 import (
 	"cmp"
+	"strings"
 	"unicode/utf8"
 
 	"github.com/pagebridge/pagebridge/bus"
@@ -35,7 +36,7 @@ func (l *Link) WCTPRequest(a Attempt) *wctp.Document {
 	from, control := l.originator(m), l.control(a)
 	to := wctp.Recipient{RecipientID: a.Address, AuthorizationCode: m.Recipients[a.Delivery.Recipient].Authorization}
 	timestamp := restamp(m.Sender.Timestamp, m.Accepted)
-	payload := payloadOf(a.Content, l.takesPairs())
+	payload, alert := payloadOf(a.Content, l.takesPairs()), wctpAlert(a.Content.Alert)
 	question := wctp.LookupControl{MessageID: a.ID, TransactionID: control.TransactionID, SendResponsesToID: l.ReturnTo}
 
 	var op wctp.Operation
@@ -44,10 +45,15 @@ func (l *Link) WCTPRequest(a Attempt) *wctp.Document {
 		op = &wctp.LookupSubscriber{Originator: from, Control: question, Recipient: to}
 	case m.Kind == bus.KindLocate:
 		op = &wctp.DeviceLocation{Originator: from, Control: question, Recipient: to, FixType: fixTypes[m.Options.Fix]}
+	case m.Kind == bus.KindUpdate:
+		op = &wctp.SubmitRequestUpdate{
+			SubmitTimestamp: timestamp, Originator: from, Control: control, Recipient: to,
+			MessageToUpdate: a.Content.Text, Action: wctp.UpdateAction(strings.ToUpper(string(m.Update.Action))), ResponderID: m.Update.Responder,
+		}
 	case l.Ask:
-		op = &wctp.SubmitClientMessage{SubmitTimestamp: timestamp, Originator: from, Control: control, Recipient: to, Payload: payload}
+		op = &wctp.SubmitClientMessage{SubmitTimestamp: timestamp, Originator: from, Control: control, Recipient: to, Payload: payload, Alert: alert}
 	case m.Response == nil:
-		op = &wctp.SubmitRequest{SubmitTimestamp: timestamp, Originator: from, Control: control, Recipient: to, Payload: payload}
+		op = &wctp.SubmitRequest{SubmitTimestamp: timestamp, Originator: from, Control: control, Recipient: to, Payload: payload, Alert: alert}
 	default:
 		op = response(m.Response, payload, wctp.ResponseHeader{ResponseTimestamp: timestamp, Originator: from, Control: control, Recipient: to})
 	}
@@ -56,7 +62,7 @@ func (l *Link) WCTPRequest(a Attempt) *wctp.Document {
 
 // WCTPDocument wraps op in the link's version, or in the first that has op.
 func (l *Link) WCTPDocument(op wctp.Operation) *wctp.Document {
-	return (&wctp.Document{Version: l.WCTPVersion}).Answer(op)
+	return (&wctp.Document{Version: l.WCTPVersion, VersionName: l.IHE.Name()}).Answer(op)
 }
 
 func (l *Link) takesPairs() bool { return l.WCTPVersion >= wctp.Version12 }

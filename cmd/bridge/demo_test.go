@@ -13,7 +13,7 @@ func TestDemoOnceShowsBothDirections(t *testing.T) {
 	stdout, stderr := run(t, exitOK, "demo", "--once")
 	for _, want := range []string{
 		"delivered, 1000 OK, confirmed", "refused: 403", "undeliverable, 2002", "cancelled, 1000",
-		`push proxy  7700900400 gets "Theatre 2 is ready"`, "DELIVERED\n", "All 5 journeys ended as they should.\n",
+		`push proxy  7700900400 gets "Theatre 2 is ready"`, "DELIVERED\n", "gets CANCEL for its page", "All 6 journeys ended as they should.\n",
 	} {
 		gt.Contains(t, "the output", stdout, want)
 	}

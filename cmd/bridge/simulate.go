@@ -38,7 +38,8 @@ func carrierCommand() *cobra.Command {
 		Short: "Run a simulated WCTP paging carrier",
 		Long: `Run a simulated WCTP paging carrier, and print each page that arrives.
 
-It serves enterprise hosts, pollers and transient clients at once, on any path.
+It serves enterprise hosts, pollers and transient clients at once, on any path,
+and speaks IHE's extension for hospital alarms.
 It posts receipts only to --reply-url or to a loopback address.` + recipientsHeading,
 		Example: `  bridge simulate carrier
   bridge simulate carrier --poll --min-poll-interval 5s
@@ -49,6 +50,7 @@ It posts receipts only to --reply-url or to a loopback address.` + recipientsHea
 				out := terminal.NewPrinter(cmd.OutOrStdout())
 				opts.OnPage = func(page carrier.Page) { out.Linef("%s %s", clock(), sim.Page(page)) }
 				opts.OnRefused = opts.OnPage
+				opts.OnUpdate = func(u carrier.Update) { out.Linef("%s %s", clock(), sim.Update(u)) }
 			}
 			opts.Logger = newLogger(cmd.ErrOrStderr(), config.LogText, slog.LevelWarn)
 			handler := carrier.New(opts)
@@ -63,6 +65,7 @@ It posts receipts only to --reply-url or to a loopback address.` + recipientsHea
 	flags := cmd.Flags()
 	flags.Var(urlFlag{&opts.ReplyURL}, "reply-url", "post every receipt and reply to this `URL`")
 	flags.BoolVar(&opts.Poll, "poll", false, "hold every receipt and reply for PollForMessages")
+	flags.BoolVar(&opts.Plain, "plain", false, "do not offer IHE's extension")
 	flags.StringVar(&opts.SecurityCode, "security-code", "", "demand this `CODE` of senders")
 	flags.Var(durationFlag{&opts.Delay}, "delay", "the `TIME` before each receipt or reply, such as 2s")
 	flags.Var(durationFlag{&opts.MinNextPollInterval}, "min-poll-interval", "refuse a poller that comes back within this `TIME`")

@@ -41,6 +41,9 @@ type Env struct {
 	// URL is where peers reach the gateway in this protocol.
 	URL  string
 	HTTP *http.Client
+	// Life ends when the gateway stops, and bounds what a link does of its own
+	// accord. It is nil where links only plan, and must make no request.
+	Life context.Context
 	// Store is for a notifier that has to read more than one event.
 	Store *bus.Store
 	// Issue returns the id under which a peer knows what a ticket stands for.
@@ -51,7 +54,8 @@ type Env struct {
 }
 
 // Link speaks to one carrier or push proxy gateway. It is safe for concurrent use.
-// It may also be a [Resumer], an [Asker], a [Canceller] or a [Poller].
+// It may also be a [Resumer], an [Asker], a [Canceller], an [Updater], a
+// [Negotiator] or a [Poller].
 type Link interface {
 	// Address returns the address that the peer is given for a recipient of m.
 	Address(m *bus.Message, recipient int) (string, *Refusal)
@@ -80,9 +84,23 @@ type Asker interface {
 }
 
 // Canceller is a link that can take back a part. If it did not, the report's
-// Status says why.
+// Status says why, and its Verdict is trouble if the peer could not be asked.
 type Canceller interface {
 	Cancel(ctx context.Context, p Part) (report bus.Report, cancelled bool)
+}
+
+// Updater is a link that may be able to pass on a message of [bus.KindUpdate]. Unlike
+// a [Canceller]'s, its peer says only that it has queued the update.
+type Updater interface {
+	// TakesUpdates is false once it is known that the peer takes none.
+	TakesUpdates() bool
+}
+
+// Negotiator is a link that asks its peer what it offers.
+type Negotiator interface {
+	// Shortfall tells an operator what the link is configured for and does not get.
+	// It is empty if there is nothing.
+	Shortfall() string
 }
 
 // Poller is a link whose peer holds receipts and messages until it is polled.

@@ -14,6 +14,8 @@ type Plan struct {
 	Warnings []Warning
 	// Changes say how the text was marked so that the link can carry it.
 	Changes []bus.Change
+	// Notes warn, in words, of what has no code.
+	Notes []string
 	// Claim is the step that announces an attempt under this plan.
 	Claim bus.Claim
 }

@@ -1,7 +1,6 @@
 package engine
 
 import (
-	"cmp"
 	"context"
 	"net/http"
 
@@ -107,8 +106,9 @@ func (p *Peer) Ask(ctx context.Context, m *bus.Message, d *bus.Delivery) (News, 
 
 // Recall is what came of asking a link to cancel a delivery.
 type Recall struct {
-	Reports []bus.Report // one for each part that it cancelled
-	Refusal *bus.Status  // what it said of the first part that it did not
+	Reports     []bus.Report // one for each part that it cancelled
+	Refusal     *bus.Status  // what it said of the first part that it did not
+	Unreachable bool         // that was no answer, so another try may succeed
 }
 
 // Cancel passes a cancellation on, for each part that the link may have. The
@@ -123,8 +123,8 @@ func (p *Peer) Cancel(ctx context.Context, m *bus.Message, d *bus.Delivery) Reca
 		report, cancelled := canceller.Cancel(ctx, p.part(m, d, i))
 		if report = p.Storable(report, m, ticket(d, i)); cancelled {
 			r.Reports = append(r.Reports, report)
-		} else {
-			r.Refusal = cmp.Or(r.Refusal, &report.Status)
+		} else if r.Refusal == nil {
+			r.Refusal, r.Unreachable = &report.Status, report.Verdict == bus.VerdictTrouble
 		}
 	}
 	return r

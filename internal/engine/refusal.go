@@ -33,6 +33,7 @@ var (
 	TooManyRecipients = Reason{3005, 433}
 	Unwritable        = Reason{3006, 400}
 	OverRate          = Reason{4001, 602}
+	LinkUnreachable   = Reason{4000, 605}
 	Unavailable       = Reason{4001, 605}
 )
 

@@ -2,6 +2,7 @@ package engine
 
 import (
 	"cmp"
+	"context"
 	"crypto/tls"
 	"log/slog"
 	"net/http"
@@ -52,7 +53,8 @@ type Options struct {
 	NewClient httpd.ClientMaker
 	// ListenURL stands in for a public_url that is not configured.
 	ListenURL string
-	// Store, Issue, Forgave and Log are handed on in each [Env].
+	// The rest is handed on in each [Env].
+	Life    context.Context
 	Store   *bus.Store
 	Issue   func(bus.Ticket) string
 	Forgave func(link, kind string)
@@ -107,7 +109,7 @@ func (s *Setup) newPeer(cfg *config.Link, client *http.Client, previous Link) *P
 }
 
 func (s *Setup) env(p bus.Protocol, client *http.Client) Env {
-	return Env{Limits: s.Limits, URL: s.URL(p), HTTP: client, Store: s.opts.Store, Issue: s.opts.Issue, Forgave: s.opts.Forgave, Log: s.opts.Log}
+	return Env{Limits: s.Limits, URL: s.URL(p), HTTP: client, Life: s.opts.Life, Store: s.opts.Store, Issue: s.opts.Issue, Forgave: s.opts.Forgave, Log: s.opts.Log}
 }
 
 // Close drops the setup's idle connections. What is under way goes on.

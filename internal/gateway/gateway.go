@@ -146,6 +146,8 @@ func (g *Gateway) patiently(ctx context.Context, what string, step func() error)
 func (g *Gateway) startWork(ctx context.Context, cfg *config.Config) error {
 	g.env.ListenURL, g.env.Store, g.env.Issue = g.URL(), g.store, g.store.Issue
 	g.env.Forgave = func(link, kind string) { g.metrics.Forgave(link, "", kind) }
+	life, end := context.WithCancel(context.WithoutCancel(ctx))
+	g.env.Life = life
 	g.setup.Store(engine.NewSetup(cfg, g.env, nil))
 	g.intake = &intake.Intake{Store: g.store, Setup: &g.setup}
 	opts := dispatch.Options{Store: g.store, Setup: &g.setup, Log: g.log, Shared: g.shared, Collect: g.intake.Poll}
@@ -163,6 +165,7 @@ func (g *Gateway) startWork(ctx context.Context, cfg *config.Config) error {
 		resign()
 		leader.Wait()
 		g.dispatcher.Stop(ctx)
+		end()
 		g.setup.Load().Close()
 	})
 	if err := g.patiently(ctx, "read the open work", func() error { return g.dispatcher.Start(ctx) }); err != nil {

@@ -53,7 +53,7 @@ func neutralPlan(made *translate.Plan, refusal *translate.Refusal) (*engine.Plan
 	if refusal != nil {
 		return nil, neutral(refusal)
 	}
-	plan := &engine.Plan{Parts: made.Parts, Changes: made.Changes, Claim: made.Claim()}
+	plan := &engine.Plan{Parts: made.Parts, Changes: made.Changes, Notes: made.Notes, Claim: made.Claim()}
 	for _, code := range made.Warnings {
 		plan.Warnings = append(plan.Warnings, engine.Warning(code))
 	}

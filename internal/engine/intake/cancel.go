@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/pagebridge/pagebridge/bus"
+	"github.com/pagebridge/pagebridge/internal/engine"
 )
 
 // passOnWait bounds the time that one request waits for links to cancel.
@@ -14,13 +15,21 @@ const passOnWait = 10 * time.Second
 type Cancellation struct {
 	Delivery  bus.Delivery
 	Cancelled bool // it is certain not to reach the device
-	Reason    string
+	// PassedOn is set if an update is stored for the link, and Unreachable if the
+	// link could not be asked.
+	PassedOn, Unreachable bool
+	Reason                string
 
+	asked bool // the link was asked to cancel it
 	fresh bool // this request cancelled it, here or at the link
 }
 
 // Cancel cancels the given recipients of m where that is still possible.
 func (in *Intake) Cancel(ctx context.Context, m *bus.Message, recipients []int, step bus.Cancel) ([]Cancellation, error) {
+	return in.cancel(ctx, m, recipients, step, cancelOrder(m))
+}
+
+func (in *Intake) cancel(ctx context.Context, m *bus.Message, recipients []int, step bus.Cancel, o order) ([]Cancellation, error) {
 	passOn, stop := context.WithTimeout(ctx, passOnWait)
 	defer stop()
 	current, err := in.Status(ctx, m, recipients)
@@ -34,7 +43,12 @@ func (in *Intake) Cancel(ctx context.Context, m *bus.Message, recipients []int, 
 		if err == nil && mayBeHeld(&d) {
 			err = in.passOn(passOn, m, &c)
 		}
-		if !c.Cancelled {
+		// A link that takes updates does not say whether it cancelled. So it is not
+		// asked where a replacement depends on that, or both pages might be lost.
+		if err == nil && !c.Cancelled && !step.OnlyIfUnsent && engine.MayBeOut(&c.Delivery) {
+			err = in.passOnUpdate(ctx, m, &c, o)
+		}
+		if !c.Cancelled && !c.PassedOn && !c.Unreachable {
 			c.Reason = "Too late to cancel: " + c.Reason
 		}
 		return c, err
@@ -68,7 +82,10 @@ func (in *Intake) passOn(ctx context.Context, m *bus.Message, c *Cancellation) (
 		}
 	}
 	c.fresh = len(recall.Reports) > 0
+	c.asked = c.fresh || recall.Refusal != nil
 	switch {
+	case recall.Unreachable:
+		c.Unreachable, c.Reason = true, "Not cancelled: the link could not be asked: "+recall.Refusal.String()
 	case recall.Refusal != nil:
 		c.Reason = "the link did not cancel it: " + recall.Refusal.String()
 	case !c.fresh:

@@ -65,7 +65,7 @@ func Prepare(s *engine.Setup, account *config.Account, sub Submission) (Acceptan
 	} else if c.Text != "" && !r.needsBody {
 		c.Body = nil
 	}
-	return Acceptance{Warnings: r.warnings, Notes: notes, Refused: refused}, nil
+	return Acceptance{Warnings: r.warnings, Notes: append(notes, r.notes...), Refused: refused}, nil
 }
 
 func checkSizes(limits config.Limits, m *bus.Message) *engine.Refusal {
@@ -107,6 +107,7 @@ type router struct {
 
 	planned   []planned
 	warnings  []engine.Warning
+	notes     []string
 	needsBody bool // a link may get the content as it came
 }
 
@@ -155,7 +156,7 @@ func (r *router) route(i int) *engine.Refusal {
 	plan, refusal := link.Plan(m, i)
 	r.planned = append(r.planned, planned{to.Link, refusal})
 	if refusal == nil {
-		r.warnings = append(r.warnings, plan.Warnings...)
+		r.warnings, r.notes = append(r.warnings, plan.Warnings...), append(r.notes, plan.Notes...)
 		m.Changes = append(m.Changes, plan.Changes...)
 	}
 	return refusal

@@ -30,6 +30,10 @@ func (in *Intake) Resend(ctx context.Context, m *bus.Message, i int) error {
 		return engine.Refuse(engine.UnknownAccount, "Account %s is no longer configured", m.Account)
 	}
 
+	if m.Kind == bus.KindUpdate {
+		return engine.Refuse(engine.Unsupported, "An update cannot be sent again; to repeat a cancellation, cancel its page again")
+	}
+
 	to := m.Recipients[i]
 	if to.Refusal = nil; to.Group == "" {
 		to.Refusal = s.Recipient(m.Sender.Protocol, to.Address).Refusal // a malformed address is refused again
@@ -37,7 +41,7 @@ func (in *Intake) Resend(ctx context.Context, m *bus.Message, i int) error {
 	again := &bus.Message{
 		ID: in.ResendID(m, i), RetryOf: m.ID, Kind: m.Kind, Sender: m.Sender, Recipients: []bus.Recipient{to},
 		Content: m.Content, Options: m.Options, Response: m.Response,
-		Notify: bus.Notify{Channel: m.Notify.Channel, URL: m.Notify.URL, Replies: m.Notify.Replies},
+		Notify: bus.Notify{Channel: m.Notify.Channel, URL: m.Notify.URL, Replies: m.Notify.Replies, Callbacks: m.Notify.Callbacks},
 	}
 	again.Options.NotAfter = time.Time{}
 	if _, refusal := Prepare(s, account, Submission{Message: again}); refusal != nil {

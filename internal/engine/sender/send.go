@@ -88,7 +88,11 @@ func (s *Sender) try(ctx context.Context, a *attempt) queue.Result {
 		return s.withdraw(a, job)
 	}
 
-	plan, refusal := peer.Resume(m, d)
+	m, plan, refusal, err := peer.Next(ctx, s.list.Store, m, d)
+	if err != nil { // an update steps aside until its page has left, or can be read
+		s.locked(func() { a.page.held, a.page.since = true, millis(time.Now().Add(time.Second)) })
+		return queue.Result{}
+	}
 	allowed := a.link.name == d.Route || a.setup.MayDivert(m, d.To, a.link.name)
 	switch {
 	case a.onFallback && (refusal != nil || !allowed):
@@ -98,7 +102,7 @@ func (s *Sender) try(ctx context.Context, a *attempt) queue.Result {
 		job.Try(bus.Withdraw{})
 		return work.Later
 	case refusal != nil:
-		job.Try(bus.Withdraw{Refusal: refusal.Outcome()})
+		job.Try(bus.Withdraw{Refusal: refusal})
 		return work.Later
 	}
 

@@ -158,7 +158,7 @@ func (l *link) Probe(ctx context.Context) *engine.Trouble {
 func (l *link) Cancel(ctx context.Context, part engine.Part) (bus.Report, bool) {
 	answer, t := l.do(ctx, l.Profile.PAPDocument(&pap.Cancel{PushID: part.ID}))
 	if t != nil {
-		return bus.Report{Status: t.Status}, false
+		return bus.Report{Verdict: bus.VerdictTrouble, Status: t.Status}, false
 	}
 	response, ok := answer.Operation.(*pap.CancelResponse)
 	if !ok {

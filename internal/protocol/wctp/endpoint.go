@@ -89,6 +89,8 @@ func (q *request) serve(ctx context.Context) *wctp.Document {
 		}
 	}
 	switch op := q.doc.Operation.(type) {
+	case *wctp.SubmitRequestUpdate:
+		return q.update(ctx, op)
 	case *wctp.MessageReply:
 		return q.response(ctx, &op.Header)
 	case *wctp.StatusInfo:
@@ -144,6 +146,10 @@ func (q *request) reply(w http.ResponseWriter, answer *wctp.Document) {
 	body, err := answer.Marshal(opts)
 	if err != nil { // a poll or a query in an early version may bring what only a later one can say
 		answer.Version, answer.VersionName = wctp.Version13, ""
+		body, err = answer.Marshal(opts)
+	}
+	if err != nil { // and that may be news of a page that was sent in IHE's version
+		answer.VersionName = wctp.IHEV1R2.Name()
 		body, err = answer.Marshal(opts)
 	}
 	if err != nil {

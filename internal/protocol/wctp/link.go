@@ -19,6 +19,9 @@ type link struct {
 	cfg    *config.Link
 	env    engine.Env
 	client wctp.Client
+
+	wanted      wctp.IHEVersion // zero for a plain link
+	negotiation *negotiation    // nil for a plain link
 }
 
 var _ engine.Asker = (*link)(nil)
@@ -33,7 +36,7 @@ func (Protocol) NewLink(cfg *config.Link, env engine.Env, previous engine.Link) 
 	p.WCTPVersion, _ = wctp.ParseVersion(cfg.Version) // the configuration has been checked
 	p.Ask, p.SenderID, p.SecurityCode = cfg.Mode == config.Transient, cfg.SenderID, cfg.SecurityCode.Reveal()
 	p.ReturnTo = cmp.Or(cfg.ReturnAddress, returnAddress(cfg, env.URL))
-	if cfg.Mode == config.Poll {
+	if l.negotiate(previous); cfg.Mode == config.Poll {
 		return newPolledLink(l, previous)
 	}
 	return l
@@ -68,8 +71,8 @@ func (l *link) do(ctx context.Context, request *wctp.Document) (answer *wctp.Doc
 	return answer, nil
 }
 
-func (l *link) Send(ctx context.Context, a engine.Attempt) (bus.Report, *engine.Trouble) {
-	answer, t := l.do(ctx, l.Profile.WCTPRequest(protocol.Attempt(a)))
+func (l *link) send(ctx context.Context, a engine.Attempt, request *wctp.Document) (bus.Report, *engine.Trouble) {
+	answer, t := l.do(ctx, request)
 	if t != nil {
 		return bus.Report{}, t
 	}
@@ -77,7 +80,7 @@ func (l *link) Send(ctx context.Context, a engine.Attempt) (bus.Report, *engine.
 }
 
 func (l *link) Preview(a engine.Attempt) (string, []byte, error) {
-	masked := l.Profile
+	masked := l.planner(l.offered(false)).Profile
 	if masked.SecurityCode != "" {
 		masked.SecurityCode = "***"
 	}

@@ -18,7 +18,7 @@ func (l *link) read(m *bus.Message, op wctp.Operation) (bus.Report, error) {
 	if !ok {
 		return report, engine.Refuse(engine.Unsupported, "A %s cannot answer that message", op.Name())
 	}
-	return report, nil
+	return discreet(m, report), nil
 }
 
 // receiptOf returns a link's status, reply or answer as the engine takes it.

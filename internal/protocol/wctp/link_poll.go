@@ -62,7 +62,7 @@ func (l *polledLink) Poll(ctx context.Context, into engine.Inbox) (engine.Polled
 // It also returns the least time until the next.
 func (l *polledLink) request(ctx context.Context, poll wctp.PollForMessages) ([]wctp.PolledMessage, time.Duration, *engine.Trouble) {
 	poll.PollerID, poll.SecurityCode = l.cfg.PollerID, l.cfg.SecurityCode.Reveal()
-	answer, t := l.do(ctx, l.Profile.WCTPDocument(&poll))
+	answer, t := l.do(ctx, l.planner(l.offered(true)).Profile.WCTPDocument(&poll))
 	if t != nil {
 		return nil, 0, t
 	}

@@ -75,6 +75,9 @@ func success(m *bus.Message, acceptance intake.Acceptance) wctp.Result {
 			warnings, notes = append(warnings, code), append(notes, code.Text())
 		}
 	}
+	if i := slices.IndexFunc(m.Deviations, func(d bus.Deviation) bool { return d.Kind == "left-out" }); i >= 0 {
+		notes = slices.Insert(notes, 0, "Left out of the alert: "+m.Deviations[i].Detail)
+	}
 	if n := &m.Notify; n.Channel == bus.ChannelNone && !m.Sender.Transient && (n.Queued || n.Delivered || n.Read) {
 		notes = append(notes, "No status will come: the account has nowhere to send it")
 		if n.Delivered {

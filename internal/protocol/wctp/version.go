@@ -30,6 +30,8 @@ func supported(cfg *config.Config) []wctp.DTDSupport {
 	looksUp := slices.ContainsFunc(cfg.Links, func(l config.Link) bool { return l.Mode != config.Transient })
 	locates := slices.ContainsFunc(cfg.Links, func(l config.Link) bool { return l.Mode != config.Transient && l.Protocol == bus.WCTP })
 	return []wctp.DTDSupport{
+		{Name: wctp.IHEV1R2.Name(), Exceptions: !locates},
+		{Name: wctp.IHEV1R1.Name(), Exceptions: !locates},
 		{Name: wctp.Version13.Name(), Exceptions: !locates},
 		{Name: wctp.Version12.Name(), Exceptions: !looksUp},
 		{Name: wctp.Version11.Name(), Exceptions: !looksUp},

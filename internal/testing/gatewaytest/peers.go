@@ -64,15 +64,16 @@ func Hang(_ http.ResponseWriter, r *http.Request) {
 // Carrier is the simulated carrier.
 type Carrier struct {
 	*Peer
-	Sim   *carrier.Carrier
-	Pages Inbox[carrier.Page]
+	Sim     *carrier.Carrier
+	Pages   Inbox[carrier.Page]
+	Updates Inbox[carrier.Update]
 }
 
-// NewCarrier starts a carrier. It sets OnPage.
+// NewCarrier starts a carrier. It sets OnPage and OnUpdate.
 func NewCarrier(tb testing.TB, opts carrier.Options) *Carrier {
 	tb.Helper()
 	c := &Carrier{}
-	opts.OnPage = c.Pages.Add
+	opts.OnPage, opts.OnUpdate = c.Pages.Add, c.Updates.Add
 	c.Sim = carrier.New(opts)
 	tb.Cleanup(c.Sim.Close)
 	c.Peer = NewPeer(tb, c.Sim)

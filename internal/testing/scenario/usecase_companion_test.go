@@ -240,6 +240,8 @@ func TestUseCase15VersionQuery(t *testing.T) {
 	versions := gt.Is[*wctp.VersionResponse](t, answer.Operation)
 	gt.Equal(t, "keys", []string{versions.Inquirer, versions.DateTimeOfReq, versions.Responder}, []string{"anyone.example", "2031-03-09T14:05:00", r.URL() + "/wctp"})
 	gt.Equal(t, "versions", versions.DTDs, []wctp.DTDSupport{
+		{Name: "wctp-dtd-ihepcd-pcd06-v1r2", Token: answer.Token},
+		{Name: "wctp-dtd-ihepcd-pcd06-v1r1", Token: answer.Token},
 		{Name: "wctp-dtd-v1r3", Token: answer.Token},
 		{Name: "wctp-dtd-v1r2", Token: answer.Token},
 		{Name: "wctp-dtd-v1r1", Token: answer.Token},

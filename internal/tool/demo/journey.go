@@ -21,7 +21,8 @@ type journey struct {
 	title  string
 	id, to string
 	send   []request
-	// want is the gist of each answer, and then of what the peers receive.
+	// want is the gist of each answer, and then of what the peers receive. Where a
+	// request has to wait for one of those, send holds await in its place.
 	want []string
 }
 
@@ -75,6 +76,17 @@ var journeys = []journey{
 			"WCTP submission: success 200",
 			`5550102 gets "Can you cover tonight?" [Yes | No]`,
 			`WCTP reply to tour-5: "Yes"`,
+		},
+	},
+	{
+		title: "A hospital alarm reaches a phone whole, and is withdrawn",
+		id:    idPrefix + "6", to: "5557600", send: []request{alarm, await, await, withdraw},
+		want: []string{
+			"WCTP submission: success 200",
+			`5557600 gets "SpO2 81%, bed 4" [Accept | Busy] with the dialback "4410", alert information`,
+			"WCTP status for tour-6: DELIVERED",
+			"WCTP cancel: success 200",
+			"5557600 gets CANCEL for its page",
 		},
 	},
 }
@@ -160,23 +172,46 @@ func ask[R pap.Operation](ctx context.Context, s *stage, op pap.Operation) (resp
 	return response, nil
 }
 
+var sender = wctp.Originator{SenderID: senderID, SecurityCode: password}
+
 func submit(payload wctp.Payload, control wctp.MessageControl) request {
 	return func(ctx context.Context, s *stage, j *journey) (event, error) {
-		op := &wctp.SubmitRequest{
-			Originator: wctp.Originator{SenderID: senderID, SecurityCode: password},
-			Control:    control, Recipient: wctp.Recipient{RecipientID: j.to}, Payload: payload,
-		}
+		op := &wctp.SubmitRequest{Originator: sender, Control: control, Recipient: wctp.Recipient{RecipientID: j.to}, Payload: payload}
 		op.Control.MessageID = j.id
-		client := wctp.Client{URL: s.gateway.URL() + "/wctp", HTTP: s.client}
-		answer, err := client.Do(ctx, &wctp.Document{Version: wctp.Version13, Operation: op})
-		if err != nil {
-			return event{}, err
-		}
-		result, _ := answer.Result()
-		word := "failure"
-		if result.OK {
-			word = "success"
-		}
-		return event{party: "gateway", gist: fmt.Sprintf("WCTP submission: %s %d", word, result.Code), more: result.Body}, nil
+		return post(ctx, s, "submission", 0, op)
 	}
+}
+
+func alarm(ctx context.Context, s *stage, j *journey) (event, error) {
+	return post(ctx, s, "submission", wctp.IHEV1R2, &wctp.SubmitRequest{
+		Originator: sender, Recipient: wctp.Recipient{RecipientID: j.to},
+		Control: wctp.MessageControl{MessageID: j.id, NotifyWhenDelivered: true, Priority: wctp.PriorityHigh},
+		Payload: &wctp.MCR{Text: "SpO2 81%, bed 4", Choices: []wctp.Choice{{Text: "Accept"}, {Text: "Busy"}}},
+		Alert: &wctp.Alert{Dialback: "4410", Info: &wctp.AlertInfo{
+			Locations:   []wctp.AlertLocation{{Identifier: "4", PhysicalType: "bd"}},
+			Observation: wctp.Observation{Value: "81", Units: "%"},
+		}},
+	})
+}
+
+func withdraw(ctx context.Context, s *stage, j *journey) (event, error) {
+	return post(ctx, s, "cancel", wctp.IHEV1R2, &wctp.SubmitRequestUpdate{
+		Originator: sender, Recipient: wctp.Recipient{RecipientID: j.to}, Control: wctp.MessageControl{MessageID: j.id + "-over"},
+		MessageToUpdate: j.id, Action: wctp.ActionCancel,
+	})
+}
+
+// post sends a WCTP request, in plain 1.3 if ihe is zero, and describes the answer.
+func post(ctx context.Context, s *stage, what string, ihe wctp.IHEVersion, op wctp.Operation) (event, error) {
+	client := wctp.Client{URL: s.gateway.URL() + "/wctp", HTTP: s.client}
+	answer, err := client.Do(ctx, &wctp.Document{Version: wctp.Version13, VersionName: ihe.Name(), Operation: op})
+	if err != nil {
+		return event{}, err
+	}
+	result, _ := answer.Result()
+	word := "failure"
+	if result.OK {
+		word = "success"
+	}
+	return event{party: "gateway", gist: fmt.Sprintf("WCTP %s: %s %d", what, word, result.Code), more: result.Body}, nil
 }

@@ -30,7 +30,7 @@ accounts:
     wctp_url: %[3]s/wctp
     webhook: {url: "%[3]s/events", secret: %[6]q}
 links:
-  - {name: carrier, protocol: wctp, url: "%[4]s/wctp", version: v1r3, sender_id: bridge@hospital.example, max_length: 240}
+  - {name: carrier, protocol: wctp, url: "%[4]s/wctp", version: ihe-v1r2, sender_id: bridge@hospital.example, max_length: 240}
   - {name: ppg, protocol: pap, url: "%[5]s/pap", version: "2.0"}
 routes:
   - {match: "555*", link: carrier}
@@ -85,7 +85,10 @@ func (s *stage) start(ctx context.Context, opts Options) error {
 
 	paged := func(p carrier.Page) { s.tell(event{party: "carrier", about: p.Recipient, gist: sim.Page(p)}) }
 	pushed := func(p ppg.Push) { s.tell(event{party: "push proxy", about: p.Recipient, gist: sim.Push(p)}) }
-	pagers := carrier.New(carrier.Options{OnPage: paged, OnRefused: paged})
+	updated := func(u carrier.Update) {
+		s.tell(event{party: "carrier", about: u.Recipient.RecipientID, gist: sim.Update(u)})
+	}
+	pagers := carrier.New(carrier.Options{OnPage: paged, OnRefused: paged, OnUpdate: updated})
 	handsets := ppg.New(ppg.Options{OnPush: pushed})
 	s.undo = append(s.undo, func(context.Context) { pagers.Close(); handsets.Close() })
 

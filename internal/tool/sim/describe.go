@@ -16,6 +16,10 @@ func Page(page carrier.Page) string {
 	if !page.Code.Success() {
 		return fmt.Sprintf("%s refused: %s", page.Recipient, page.Code)
 	}
+	return shown(page) + alert(page.Alert)
+}
+
+func shown(page carrier.Page) string {
 	switch payload := page.Payload.(type) {
 	case *wctp.TransparentData:
 		return fmt.Sprintf("%s gets %d bytes of binary data", page.Recipient, len(payload.Data))
@@ -28,6 +32,35 @@ func Page(page carrier.Page) string {
 	default:
 		return fmt.Sprintf("%s gets %q", page.Recipient, page.Text)
 	}
+}
+
+// alert names what came with a page. Of patient data it says only that it is there.
+func alert(a *wctp.Alert) string {
+	if a == nil {
+		return ""
+	}
+	var parts []string
+	if a.Dialback != "" {
+		parts = append(parts, fmt.Sprintf("the dialback %q", a.Dialback))
+	}
+	if a.Info != nil {
+		parts = append(parts, "alert information")
+	}
+	if a.HL7 != "" {
+		parts = append(parts, "an HL7 message")
+	}
+	for _, image := range a.Images {
+		parts = append(parts, fmt.Sprintf("an image of %d bytes", len(image.Data)))
+	}
+	return " with " + strings.Join(parts, ", ")
+}
+
+// Update says what a carrier did with an update.
+func Update(u carrier.Update) string {
+	if !u.Code.Success() {
+		return fmt.Sprintf("%s for %s refused: %s", u.Action, u.Recipient.RecipientID, u.Code)
+	}
+	return fmt.Sprintf("%s gets %s for its page", u.Recipient.RecipientID, u.Action)
 }
 
 // Push says what a handset shows.

@@ -20,6 +20,7 @@ type Behaviour struct {
 	delivers  bool
 	reads     bool
 	replies   bool
+	calls     bool
 	fails     wctp.Code // reported after the page was accepted
 }
 
@@ -29,6 +30,7 @@ var behaviours = []Behaviour{
 	{Suffix: "0103", Description: "queued but never confirmed", silent: true},
 	{Suffix: "0104", Description: "throttled twice with 431, then delivered", throttles: 2, delivers: true},
 	{Suffix: "0105", Description: "accepted, then failed with 500", fails: wctp.CodeTimedOut},
+	{Suffix: "0106", Description: "delivered and read, and calls an IHE alert's dialback number", delivers: true, reads: true, calls: true},
 	{Suffix: "0212", Description: "accepted with 212: no receipt will come", code: wctp.CodeSentDeviceNoDeliveryAck},
 	{Suffix: "0403", Description: "refused with 403: no such recipient", code: wctp.CodeInvalidRecipient},
 	{Suffix: "0404", Description: "refused with 404: wrong authorization code", code: wctp.CodeInvalidAuthorizationCode},
@@ -72,6 +74,9 @@ func history(page Page) []wctp.ClientMessage {
 	}
 	if b.reads && asked.NotifyWhenRead {
 		events = append(events, wctp.ClientMessage{Notification: wctp.NotificationRead})
+	}
+	if b.calls {
+		events = append(events, page.calls()...)
 	}
 	if b.replies && !asked.NoResponse {
 		reply := wctp.ClientMessage{Reply: wctp.Alphanumeric("OK")}

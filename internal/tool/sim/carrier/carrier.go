@@ -1,6 +1,7 @@
 // Package carrier simulates a paging carrier: a WCTP server whose pagers behave
 // as their numbers say (see [Behaviours]). It serves enterprise hosts, pollers
-// and transient clients at once, on any path. It ignores delivery times.
+// and transient clients at once, on any path. It speaks IHE's extension for hospital
+// alarms too. It ignores delivery times.
 //
 // # Failure rules
 //
@@ -29,7 +30,7 @@ import (
 )
 
 const (
-	maxRequest      = 1 << 20
+	maxRequest      = 8 << 20 // room for an alarm's images
 	defaultCapacity = 100_000
 )
 
@@ -55,6 +56,9 @@ type Options struct {
 	// miscInfo, or the password of HTTP Basic authentication.
 	SecurityCode string
 
+	// Plain makes it a carrier without IHE's extension, which refuses those versions.
+	Plain bool
+
 	// Delay is the time before each status or reply of a page.
 	Delay time.Duration
 
@@ -65,6 +69,7 @@ type Options struct {
 	OnRequest func(*wctp.Document) // for every readable request
 	OnPage    func(Page)           // for each recipient that is accepted
 	OnRefused func(Page)           // for each recipient that is refused or throttled
+	OnUpdate  func(Update)         // for each update, whether its page is known or not
 
 	Logger *slog.Logger // nothing is logged if nil
 }
@@ -76,6 +81,7 @@ type Page struct {
 	MessageID string // empty from a transient client
 	Text      string // of an Alphanumeric or an MCR
 	Payload   wctp.Payload
+	Alert     *wctp.Alert
 	Control   wctp.MessageControl
 	Code      wctp.Code // what the carrier answers
 
@@ -94,6 +100,7 @@ type Carrier struct {
 	throttled *recent[attempt, int]
 	tracked   *recent[wctp.ClientQuery, []dueMessage]
 	lastPoll  *recent[string, time.Time]
+	accepted  *recent[pageKey, struct{}]
 }
 
 // New starts a carrier. Call [Carrier.Close] to stop it.
@@ -107,6 +114,7 @@ func New(opts Options) *Carrier {
 		mailbox:   newMailbox(capacity),
 		throttled: newRecent[attempt, int](capacity),
 		tracked:   newRecent[wctp.ClientQuery, []dueMessage](capacity),
+		accepted:  newRecent[pageKey, struct{}](capacity),
 		lastPoll:  newRecent[string, time.Time](capacity),
 	}
 }
@@ -138,6 +146,9 @@ func (c *Carrier) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	if _, unwritable := errors.AsType[*wctp.Error](err); unwritable {
 		// A poll can bring what the poller's own version cannot say.
 		answer.Version, answer.VersionName = wctp.Version13, ""
+		if _, err := answer.Marshal(wctp.WriteOptions{}); err != nil {
+			answer.VersionName = wctp.IHEV1R2.Name()
+		}
 		err = answer.Respond(w, wctp.WriteOptions{})
 	}
 	if err != nil {
@@ -158,6 +169,10 @@ func (c *Carrier) answer(w http.ResponseWriter, r *http.Request) *wctp.Document 
 	if c.opts.OnRequest != nil {
 		c.opts.OnRequest(doc)
 	}
+	if c.opts.Plain && wctp.IHEVersionOf(doc.VersionName) > 0 {
+		doc.VersionName = ""
+		return doc.Refuse(wctp.CodeVersionNotSupported, "")
+	}
 	req := request{Document: doc, raw: raw, host: r.Host}
 	_, req.password, _ = r.BasicAuth()
 	if code := c.authenticate(req); code != wctp.CodeOK {
@@ -171,6 +186,8 @@ func (c *Carrier) authenticate(req request) wctp.Code {
 	given, refusal := "", wctp.CodeInvalidSecurityCode
 	switch op := req.Operation.(type) {
 	case *wctp.SubmitRequest:
+		given = op.Originator.SecurityCode
+	case *wctp.SubmitRequestUpdate:
 		given = op.Originator.SecurityCode
 	case *wctp.SendMsgMulti:
 		given = op.Originator.SecurityCode
@@ -196,10 +213,12 @@ func (c *Carrier) authenticate(req request) wctp.Code {
 func (c *Carrier) dispatch(req request) wctp.Operation {
 	switch op := req.Operation.(type) {
 	case *wctp.SubmitRequest:
-		return c.submit(req.page(op.Originator, op.Control, op.Recipient, op.Payload), op.SubmitTimestamp)
+		return c.submit(req.page(op.Originator, op.Control, op.Recipient, op.Payload, op.Alert), op.SubmitTimestamp)
 	case *wctp.MessageReply:
 		h := op.Header
-		return c.submit(req.page(h.Originator, h.Control, h.Recipient, op.Payload), h.ResponseTimestamp)
+		return c.submit(req.page(h.Originator, h.Control, h.Recipient, op.Payload, nil), h.ResponseTimestamp)
+	case *wctp.SubmitRequestUpdate:
+		return c.update(op)
 	case *wctp.SendMsgMulti:
 		return c.submitMulti(req, op)
 	case *wctp.SubmitClientMessage:
@@ -213,7 +232,7 @@ func (c *Carrier) dispatch(req request) wctp.Operation {
 	case *wctp.DeviceLocation:
 		return c.locate(req, op)
 	case *wctp.VersionQuery:
-		return versions(req, op)
+		return c.versions(req, op)
 	case *wctp.StatusInfo, *wctp.ReturnToSvc:
 		return confirm(wctp.CodeOK)
 	}

@@ -125,6 +125,7 @@ func TestBehaviours(t *testing.T) {
 		"0103": {[]wctp.Code{200}, "QUEUED"},
 		"0104": {[]wctp.Code{431, 431, 200}, "QUEUED DELIVERED"},
 		"0105": {[]wctp.Code{200}, "QUEUED 500"},
+		"0106": {[]wctp.Code{200}, "QUEUED DELIVERED READ"},
 		"0212": {[]wctp.Code{212}, "QUEUED"},
 		"0403": {[]wctp.Code{403}, ""},
 		"0404": {[]wctp.Code{404}, ""},
@@ -276,7 +277,7 @@ func TestLookups(t *testing.T) {
 		got[1].Operation.(*wctp.LookupResponse).Failure.Code != 403 || got[2].Operation.(*wctp.DeviceLocationResponse).Data.Status != "ok" {
 		t.Errorf("got %s", story(got))
 	}
-	if versions := r.expect(&wctp.VersionQuery{Inquirer: "a"}, 200).(*wctp.VersionResponse); len(versions.DTDs) != 4 || versions.Inquirer != "a" {
+	if versions := r.expect(&wctp.VersionQuery{Inquirer: "a"}, 200).(*wctp.VersionResponse); len(versions.DTDs) != 6 || versions.Inquirer != "a" {
 		t.Errorf("got %+v", versions)
 	}
 }

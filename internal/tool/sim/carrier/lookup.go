@@ -64,7 +64,7 @@ func (b Behaviour) lookupFailure() *wctp.Result {
 	return nil
 }
 
-func versions(req request, op *wctp.VersionQuery) wctp.Operation {
+func (c *Carrier) versions(req request, op *wctp.VersionQuery) wctp.Operation {
 	response := &wctp.VersionResponse{
 		Responder:     "//" + req.host,
 		DateTimeOfRsp: wctp.FormatTime(time.Now()),
@@ -74,6 +74,9 @@ func versions(req request, op *wctp.VersionQuery) wctp.Operation {
 	}
 	for v := wctp.Version10; v <= wctp.Version13; v++ {
 		response.DTDs = append(response.DTDs, wctp.DTDSupport{Name: v.Name()})
+	}
+	if !c.opts.Plain {
+		response.DTDs = append(response.DTDs, wctp.DTDSupport{Name: wctp.IHEV1R1.Name()}, wctp.DTDSupport{Name: wctp.IHEV1R2.Name()})
 	}
 	return response
 }

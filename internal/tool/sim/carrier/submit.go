@@ -13,10 +13,10 @@ const maxRecipients = 50
 // An attempt is what the retries of a page have in common.
 type attempt struct{ sender, recipient, messageID, text string }
 
-func (req request) page(from wctp.Originator, control wctp.MessageControl, to wctp.Recipient, payload wctp.Payload) Page {
+func (req request) page(from wctp.Originator, control wctp.MessageControl, to wctp.Recipient, payload wctp.Payload, alert *wctp.Alert) Page {
 	page := Page{
 		Sender: from.SenderID, Recipient: to.RecipientID, MessageID: control.MessageID,
-		Payload: payload, Control: control, Document: req.Document, Raw: req.raw,
+		Payload: payload, Alert: alert, Control: control, Document: req.Document, Raw: req.raw,
 	}
 	switch p := payload.(type) {
 	case wctp.Alphanumeric:
@@ -51,6 +51,8 @@ func (c *Carrier) announce(page Page) {
 	event, callback := "page accepted", c.opts.OnPage
 	if !page.Code.Success() {
 		event, callback = "page refused", c.opts.OnRefused
+	} else {
+		c.remember(page)
 	}
 	c.log.Info(event, "recipient", page.Recipient, "message_id", page.MessageID, "code", int(page.Code))
 	if callback != nil {
@@ -76,7 +78,7 @@ func (c *Carrier) submitMulti(req request, op *wctp.SendMsgMulti) wctp.Operation
 	}
 	var valid []Page
 	for _, to := range op.Recipients {
-		page := req.page(op.Originator, op.Control, to, op.Payload)
+		page := req.page(op.Originator, op.Control, to, op.Payload, op.Alert)
 		if page.Code = c.judge(page); page.Code.Success() {
 			valid = append(valid, page)
 			continue
@@ -117,9 +119,9 @@ func (c *Carrier) report(page Page, submitted string) {
 			Recipient:             wctp.Recipient{RecipientID: to},
 		}
 		if event.Reply != nil {
-			ops = append(ops, &wctp.MessageReply{Header: header, MCRReply: event.MCRReply, Payload: event.Reply})
+			ops = append(ops, &wctp.MessageReply{Header: header, MCRReply: event.MCRReply, Payload: event.Reply, ActionURIPurpose: page.purpose(), ResponderID: page.responder()})
 		} else {
-			ops = append(ops, &wctp.StatusInfo{Header: header, Notification: event.Notification, Failure: event.Failure})
+			ops = append(ops, &wctp.StatusInfo{Header: header, Notification: event.Notification, Failure: event.Failure, ResponderID: page.responder()})
 		}
 	}
 	c.send(to, page.Document, ops...)

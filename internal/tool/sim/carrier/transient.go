@@ -13,7 +13,7 @@ type dueMessage struct {
 }
 
 func (c *Carrier) submitClient(req request, op *wctp.SubmitClientMessage) wctp.Operation {
-	page := req.page(op.Originator, op.Control, op.Recipient, op.Payload)
+	page := req.page(op.Originator, op.Control, op.Recipient, op.Payload, op.Alert)
 	page.Code = c.judge(page)
 	c.announce(page)
 	response := &wctp.SubmitClientResponse{Result: result(page.Code)}

@@ -1,0 +1,27 @@
+package wctp
+
+import (
+	"context"
+
+	"github.com/pagebridge/pagebridge/wctp"
+)
+
+// update takes an update to one of an account's pages (K.8.20).
+func (q *request) update(ctx context.Context, op *wctp.SubmitRequestUpdate) *wctp.Document {
+	account := q.sender(op.Originator)
+	if account == nil {
+		return q.unknownSender(op.Originator)
+	}
+	if refusal := q.admit(account); refusal != nil {
+		return refusal
+	}
+	m := q.message
+	if account.Password.Equal(m.Sender.Info) {
+		m.Sender.Info = ""
+	}
+	done, err := q.Intake.Update(ctx, account, m, op.MessageToUpdate, identity(m, q.body))
+	if err != nil {
+		return q.fail(err)
+	}
+	return q.confirm(done)
+}
