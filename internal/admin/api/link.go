@@ -23,6 +23,7 @@ type Link struct {
 	Diverted  bool      `json:"diverted,omitempty"`
 	Advice    string    `json:"advice,omitempty"`
 	Warning   string    `json:"warning,omitempty"`
+	Shortfall string    `json:"shortfall,omitempty"`
 
 	PausedBy    string    `json:"paused_by,omitempty"`
 	PausedAt    time.Time `json:"paused_at,omitzero"`

@@ -442,7 +442,7 @@ components:
       required: [id, kind, account, accepted, protocol, priority, recipients, timelines]
       properties:
         id: {type: string}
-        kind: {type: string, enum: [page, inbound, reply, status, lookup, locate]}
+        kind: {type: string, enum: [page, inbound, reply, status, lookup, locate, update]}
         account: {type: string}
         accepted: {type: string, format: date-time}
         protocol: {$ref: "#/components/schemas/Protocol"}
@@ -453,6 +453,13 @@ components:
         confirm: {type: string, enum: [never, preferred, required]}
         not_before: {type: string, format: date-time}
         retry_of: {type: string}
+        update:
+          type: object
+          description: What a message of the kind `update` asks of the link that has an earlier page
+          required: [target, action]
+          properties:
+            target: {type: string, description: The id of that page}
+            action: {type: string, enum: [cancel, escalate, deescalate]}
         deviations: {type: array, items: {$ref: "#/components/schemas/Deviation"}}
         changes: {type: array, items: {$ref: "#/components/schemas/Change"}}
         content: {$ref: "#/components/schemas/Content"}
@@ -486,6 +493,15 @@ components:
         choices: {type: array, items: {type: string}}
         type: {type: string, description: The media type of content that is more than its text}
         bytes: {type: integer, description: The size of that content}
+        alert:
+          type: array
+          description: What an alarm manager sent with the text, in words. It may name a patient
+          items:
+            type: object
+            required: [name, value]
+            properties:
+              name: {type: string}
+              value: {type: string}
 
     Timeline:
       type: object
@@ -573,6 +589,7 @@ components:
         diverted: {type: boolean, description: Some of its pages take a fallback}
         advice: {type: string, description: What to check while it is down}
         warning: {type: string, description: "Set while its pages leave and no receipts come back"}
+        shortfall: {type: string, description: Set while an IHE link is served with less than its `version`}
         paused_by: {type: string}
         paused_at: {type: string, format: date-time}
         pause_reason: {type: string}

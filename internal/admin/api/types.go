@@ -106,6 +106,7 @@ type Message struct {
 	Confirm    bus.Confirm     `json:"confirm,omitempty"`
 	NotBefore  time.Time       `json:"not_before,omitzero"`
 	RetryOf    bus.ID          `json:"retry_of,omitempty"`
+	Update     *Update         `json:"update,omitempty"`
 	Deviations []bus.Deviation `json:"deviations,omitempty"`
 	Changes    []bus.Change    `json:"changes,omitempty"`
 	Content    *Content        `json:"content,omitempty"`
@@ -122,6 +123,19 @@ type Content struct {
 	Choices []string `json:"choices,omitempty"`
 	Type    string   `json:"type,omitempty"`
 	Bytes   int      `json:"bytes,omitempty"`
+	Alert   []Detail `json:"alert,omitempty"`
+}
+
+// Detail is one thing that an alarm manager sent with a text.
+type Detail struct {
+	Name  string `json:"name"`
+	Value string `json:"value"`
+}
+
+// Update is what a message of the kind update asks for, and about which page.
+type Update struct {
+	Target bus.ID     `json:"target"`
+	Action bus.Action `json:"action"`
 }
 
 // Timeline is all that has happened for one recipient.

@@ -73,6 +73,8 @@ func (svc *Service) cancel(ctx context.Context, a Actor, m *bus.Message, recipie
 	for _, c := range cancellations {
 		summary := v.Delivery(m, &c.Delivery).Summary
 		switch {
+		case c.PassedOn:
+			summary = c.Reason
 		case !c.Cancelled:
 			summary = "Too late to cancel: " + summary
 		case c.Delivery.State != bus.Cancelled: // its outcome came first, and stands
@@ -96,6 +98,16 @@ func (svc *Service) retry(ctx context.Context, m *bus.Message, d *bus.Delivery) 
 		return r, nil
 	}
 	return r, err
+}
+
+// canCancel reports whether a cancellation could still change anything. A link that
+// takes updates can be sent one even for a page that it has delivered.
+func (svc *Service) canCancel(m *bus.Message, d *bus.Delivery) bool {
+	if !d.Final() {
+		return !d.Stopped
+	}
+	link := svc.Setup.Load().Links[d.Link]
+	return m.Kind == bus.KindPage && engine.MayBeOut(d) && link != nil && link.TakesUpdates()
 }
 
 // retryBar says why a delivery may not be sent again, or nothing if it may.

@@ -30,6 +30,7 @@ func (svc *Service) Links(ctx context.Context) (*api.Links, error) {
 		link := api.Link{
 			Name: h.Link, Protocol: cfg.Protocol, Host: view.Host(cfg.URL),
 			Paused: h.Paused, DownSince: h.DownSince, Diverted: h.Diverted, Warning: svc.Receipts.Warning(h.Link),
+			Shortfall: s.Links[h.Link].Shortfall(),
 		}
 		link.Cause, link.Advice = trouble(cfg.Protocol, h)
 		if p := pauses[h.Link]; h.Paused {

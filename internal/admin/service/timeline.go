@@ -62,7 +62,7 @@ func (svc *Service) timeline(ctx context.Context, v view.View, waits *waits, m *
 		return api.Timeline{}, err
 	}
 	t := v.Timeline(m, &d)
-	t.Delivery.Waiting, t.CanCancel = waits.explain(ctx, m, &d), !d.Final() && !d.Stopped
+	t.Delivery.Waiting, t.CanCancel = waits.explain(ctx, m, &d), svc.canCancel(m, &d)
 	for _, e := range events {
 		t.Entries = append(t.Entries, v.Entries(e)...)
 	}

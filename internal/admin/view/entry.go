@@ -23,6 +23,9 @@ var (
 		bus.VerdictFailed:    "The link reported a failure",
 		bus.VerdictDeferred:  "The link put it off",
 		bus.VerdictTrouble:   "The link is in trouble",
+
+		bus.VerdictCallbackStart: "The recipient is calling back",
+		bus.VerdictCallbackEnd:   "The call has ended",
 	}
 	noticeResults = map[bus.NoticeResult]string{
 		bus.NoticeAcknowledged: "acknowledged",

@@ -28,7 +28,7 @@ func (v View) Message(m *bus.Message) *api.Message {
 		ID: m.ID, Kind: m.Kind, Account: m.Account, Accepted: m.Accepted,
 		Protocol: m.Sender.Protocol, Version: m.Sender.Version, Reference: m.Sender.Reference, Sender: m.Sender.Address,
 		Priority: priorities[m.Options.Priority], Confirm: m.Options.Confirm, NotBefore: m.Options.NotBefore,
-		RetryOf: m.RetryOf, Deviations: m.Deviations, Changes: m.Changes, Content: v.content(&m.Content), Recipients: len(m.Recipients),
+		RetryOf: m.RetryOf, Update: update(m.Update), Deviations: m.Deviations, Changes: m.Changes, Content: v.content(&m.Content), Recipients: len(m.Recipients),
 	}
 }
 
@@ -101,7 +101,7 @@ func (v View) content(c *bus.Content) *api.Content {
 	if !v.ShowText {
 		return nil
 	}
-	content := &api.Content{Text: c.Text}
+	content := &api.Content{Text: c.Text, Alert: alertDetails(c)}
 	for _, choice := range c.Choices {
 		content.Choices = append(content.Choices, choice.Text)
 	}

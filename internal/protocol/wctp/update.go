@@ -8,6 +8,7 @@ import (
 
 // update takes an update to one of an account's pages (K.8.20).
 func (q *request) update(ctx context.Context, op *wctp.SubmitRequestUpdate) *wctp.Document {
+	q.Reference = op.MessageToUpdate // a refusal is looked for under the page's id
 	account := q.sender(op.Originator)
 	if account == nil {
 		return q.unknownSender(op.Originator)

@@ -93,6 +93,9 @@ func listLinks(t *table, links ...api.Link) {
 		if l.Warning != "" {
 			notes = append(notes, localized(l.Warning))
 		}
+		if l.Shortfall != "" {
+			notes = append(notes, l.Shortfall)
+		}
 		if l.Diverted {
 			notes = append(notes, "pages take the fallback link")
 		}

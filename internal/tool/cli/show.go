@@ -72,6 +72,9 @@ func describeMessage(t *table, m *api.Message) {
 	t.field("Confirmation", string(m.Confirm))
 	t.field("Not before", stamp(m.NotBefore))
 	t.field("Repeats", string(m.RetryOf))
+	if u := m.Update; u != nil {
+		t.field("Asks to", string(u.Action)+" "+string(u.Target))
+	}
 	for _, d := range m.Deviations {
 		t.field("Forgiven", strings.TrimSuffix(d.Kind+": "+d.Detail, ": "))
 	}
@@ -82,6 +85,11 @@ func describeMessage(t *table, m *api.Message) {
 		t.field("Kept in", "the history only; it is past its retention")
 	}
 	t.field("Text", describeContent(m.Content))
+	if m.Content != nil {
+		for _, detail := range m.Content.Alert {
+			t.field("Alert", detail.Name+": "+detail.Value)
+		}
+	}
 	for _, timeline := range m.Timelines {
 		t.row()
 		describeTimeline(t, timeline)
