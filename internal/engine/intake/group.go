@@ -103,11 +103,14 @@ func leaveOut(m *bus.Message, refused []bus.Recipient) {
 	m.Recipients = kept
 }
 
+// neverArrives reports whether a delivery has ended with no copy of it out.
+func neverArrives(d *bus.Delivery) bool { return d.Final() && !engine.MayBeOut(d) && !d.MayHaveCopy() }
+
 // Together returns the one result of cancelling the members of a group. The group
 // is cancelled only if none of them has got, or may still get, the page.
 func Together(members []Cancellation) Cancellation {
 	stillOut := slices.DeleteFunc(slices.Clone(members), func(c Cancellation) bool {
-		return c.Cancelled || c.Delivery.State == bus.Undeliverable
+		return c.Cancelled || neverArrives(&c.Delivery)
 	})
 	if len(stillOut) == 0 {
 		return members[max(0, slices.IndexFunc(members, func(c Cancellation) bool { return c.Cancelled }))]

@@ -65,11 +65,10 @@ func verdict(action bus.Action, results []Cancellation) (string, error) {
 	var done, failed []Cancellation
 	reason := engine.Unsupported
 	for _, c := range results {
-		over := c.Delivery.Final() && !engine.MayBeOut(&c.Delivery) && !c.Delivery.MayHaveCopy()
 		switch {
 		case c.Cancelled || c.PassedOn:
 			done = append(done, c)
-		case over && (action == bus.ActionCancel || slices.ContainsFunc(results, func(c Cancellation) bool { return c.PassedOn })):
+		case neverArrives(&c.Delivery) && (action == bus.ActionCancel || slices.ContainsFunc(results, func(c Cancellation) bool { return c.PassedOn })):
 			// There is nothing to withdraw, and a member that was never paged is no reason to refuse.
 		case action == bus.ActionCancel && !c.asked:
 			c.Reason = "Too late: link " + c.Delivery.Link + " takes no cancellation of this page. " + c.Delivery.Describe()
@@ -165,7 +164,7 @@ func (in *Intake) reprioritize(ctx context.Context, t target, o order) ([]Cancel
 	}
 	return forEach(ctx, current, func(ctx context.Context, d bus.Delivery) (Cancellation, error) {
 		c := Cancellation{Delivery: d, Reason: "Link " + d.Link + " has the page, and takes no updates"}
-		if d.Final() && !engine.MayBeOut(&d) {
+		if neverArrives(&d) {
 			c.Reason = "The page has ended without reaching a device: " + d.Describe()
 			return c, nil
 		}

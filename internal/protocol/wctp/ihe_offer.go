@@ -49,6 +49,7 @@ type negotiation struct {
 	mu      sync.Mutex
 	offer   offer
 	expires time.Time
+	closed  time.Time     // until when the peer has asked to be left alone
 	query   chan struct{} // closed when the query that is under way has ended; else nil
 	began   time.Time
 	up      bool // the peer has taken a page
@@ -80,7 +81,7 @@ func (l *link) offered(wait bool) offer {
 	}
 	n := l.negotiation
 	n.mu.Lock()
-	if n.query == nil && !time.Now().Before(n.expires) {
+	if n.query == nil && !time.Now().Before(n.expires) && !time.Now().Before(n.closed) {
 		n.query, n.began = make(chan struct{}), time.Now()
 		go l.askVersions(n.up)
 	}
@@ -106,11 +107,11 @@ func (l *link) askVersions(up bool) {
 	defer n.mu.Unlock()
 	close(n.query)
 	n.query, n.expires = nil, time.Now().Add(silenceLife)
-	if t == nil {
-		if result, _ := answer.Result(); !result.Code.Temporary() {
-			n.offer, n.expires = offerOf(answer), time.Now().Add(offerLife)
-			return
-		}
+	if t != nil {
+		n.closed = time.Now().Add(t.Wait)
+	} else if result, _ := answer.Result(); !result.Code.Temporary() {
+		n.offer, n.expires = offerOf(answer), time.Now().Add(offerLife)
+		return
 	}
 	n.offer.silent = up && !n.offer.answered
 }

@@ -131,5 +131,8 @@ func TestWCTPTokenChangesWithWhatIsOffered(t *testing.T) {
 	for _, dtd := range versions.DTDs {
 		exceptions = append(exceptions, fmt.Sprint(dtd.Name, " ", dtd.Exceptions))
 	}
-	gt.Equal(t, "exceptions", exceptions, []string{"wctp-dtd-v1r3 true", "wctp-dtd-v1r2 false", "wctp-dtd-v1r1 false", "wctp-dtd-v1r0 true"})
+	gt.Equal(t, "exceptions", exceptions, []string{
+		"wctp-dtd-ihepcd-pcd06-v1r2 true", "wctp-dtd-ihepcd-pcd06-v1r1 true",
+		"wctp-dtd-v1r3 true", "wctp-dtd-v1r2 false", "wctp-dtd-v1r1 false", "wctp-dtd-v1r0 true",
+	})
 }

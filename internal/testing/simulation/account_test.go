@@ -116,9 +116,9 @@ func (a *account) read(path string, body []byte) (r *recipient, hear func(), ans
 		}, nil
 	case "/results":
 		n := must(pap.Read(body, pap.ReadOptions{})).Operation.(*pap.ResultNotification)
-		r = a.w.referredTo(n.PushID).recipient(n.Address)
+		r = a.w.referredTo(n.PushID).behind(n.Address)[0]
 		confirmed := n.QoS != nil && n.QoS.DeliveryMethod == pap.DeliveryConfirmed
-		return r, func() { r.hear(telling{says: stateOrConfirmed(string(n.State), confirmed)}) }, nil
+		return r, func() { r.hearResult(n.Address, telling{says: stateOrConfirmed(string(n.State), confirmed)}) }, nil
 	default:
 		doc := must(wctp.Read(body, wctp.ReadOptions{}))
 		r, hear = a.readWCTP(doc.Operation)
@@ -153,7 +153,10 @@ func (a *account) readWCTP(op wctp.Operation) (*recipient, func()) {
 		return a.w.referredTo(reply.Header.ResponseToMessageID).recipients[0], func() {}
 	}
 	status := op.(*wctp.StatusInfo)
-	r := a.w.referredTo(status.Header.ResponseToMessageID).recipients[0]
+	r := a.w.referredTo(status.Header.ResponseToMessageID).recipient(status.Header.Originator.SenderID)
+	if status.Header.OnBehalfOfRecipientID != r.addresses()[0] {
+		r.violates("a status is not on behalf of the address that its sender wrote")
+	}
 	return r, func() { r.hearStatus(status.Notification, status.Failure, status.Header.Originator) }
 }
 

@@ -31,16 +31,18 @@ func (p *peer) serveWCTP(body []byte) exchange {
 			result := p.submit(d, &pageCopy{recipient: r.to, try: t, id: tracking}, op.Control)
 			return answer(&wctp.SubmitClientResponse{Result: result, TrackingNumber: tracking})
 		}
+	case *wctp.SubmitRequestUpdate:
+		act := p.takeUpdate(op)
+		r.about = op.Control.MessageID
+		r.do = func(d dice, _ *try) []byte { return answer(&wctp.Confirmation{Result: act(d)}) }
 	case *wctp.ClientQuery:
 		r.about = op.TrackingNumber
 		r.do = func(dice, *try) []byte { return answer(p.history(op)) }
 	case *wctp.PollForMessages:
 		r.do = func(dice, *try) []byte { return answer(p.handOut(op)) }
-	default:
-		r.probe = true
-		r.do = func(dice, *try) []byte {
-			return answer(&wctp.VersionResponse{Responder: p.name, DTDs: []wctp.DTDSupport{{Name: wctp.Version11.Name()}}})
-		}
+	case *wctp.VersionQuery:
+		r.probe, r.negotiates = true, op.ListDTDs
+		r.do = func(dice, *try) []byte { return answer(p.versions()) }
 	}
 	return p.handle(r)
 }

@@ -32,9 +32,12 @@ func (w *world) check() {
 			r.checkCopies()
 			r.checkLeaves()
 			r.checkOrder()
+			r.checkUpdates()
 		}
+		p.checkGroupResult()
 	}
 	w.checkRestraint()
+	w.checkUpdatesEnd()
 }
 
 // checkAcceptance reports whether the recipient has exactly one message, which
@@ -133,6 +136,8 @@ func (r *recipient) checkSenderIsTold() {
 
 	due := outcome
 	switch {
+	case a.kind == pushInitiator && r.toGroup, d.State == bus.Cancelled && d.CancelAnswered:
+		return // it hears one result for the group, or has heard in the answer to its update
 	case a.kind == pushInitiator:
 	case d.State != bus.Delivered:
 		due = saysFailure

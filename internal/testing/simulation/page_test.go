@@ -30,6 +30,9 @@ type page struct {
 	disliked                    *fault // what every peer does to it, or nil
 	unheard                     bool   // its sender's callback refuses the news of it
 
+	team
+	alarm
+
 	request  []byte
 	accepted time.Duration // when its sender heard so, or 0
 	tracking string
@@ -51,6 +54,7 @@ type recipient struct {
 	told        []telling
 	resubmitted bool
 	events      []*bus.Event // of the page's first message
+	updates
 }
 
 func (r *recipient) String() string { return fmt.Sprintf("page %d to %s", r.number, r.pager) }

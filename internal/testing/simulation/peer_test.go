@@ -24,6 +24,7 @@ type peer struct {
 	pollInterval time.Duration
 
 	weather
+	communicator
 	takesProbes  bool
 	shouts       bool // it gives our ids back in capitals
 	dropsRepeats bool // a carrier that knows a messageID when it comes again
@@ -87,7 +88,7 @@ type news struct {
 }
 
 func (p *peer) serve(r *http.Request, body []byte) exchange {
-	if p.protocol == bus.PAP {
+	if p.checkDiscretion(body); p.protocol == bus.PAP {
 		return p.servePAP(r.Header.Get("Content-Type"), body)
 	}
 	return p.serveWCTP(body)
@@ -98,6 +99,8 @@ type request struct {
 	to    *recipient // nil unless it carries a page
 	words wordSet
 	probe bool
+	// negotiates marks a query for IHE's versions, which every gateway makes for itself.
+	negotiates bool
 	// about tells apart the requests that can be under way at once.
 	about string
 	// do acts on the request and returns the answer.
@@ -123,7 +126,7 @@ func (p *peer) handle(r request) exchange {
 
 	t := &try{span: span{now, runEnds}, fault: f, peer: p, recipient: r.to, words: r.words}
 	x := exchange{fault: f, took: d.between(time.Millisecond, 40*time.Millisecond), over: func(answered bool) { t.to, t.answered = p.w.now(), answered }}
-	if r.to != nil || r.probe {
+	if r.to != nil || r.probe && !r.negotiates {
 		p.requests = append(p.requests, t)
 	}
 	if r.to != nil {

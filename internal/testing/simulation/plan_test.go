@@ -96,21 +96,24 @@ func (w *world) configuration() string {
 		if b.WriteString("    "); p.protocol == bus.WCTP {
 			b.WriteString("sender_id: bridge@gateway.example, reply_window: 30s, ")
 		}
+		if p.configuredIHE {
+			b.WriteString("version: ihe-v1r2, ")
+		}
 		fmt.Fprintf(&b, "timeout: %v, retry: {max: %v}, receipt_timeout: %v, max_age: %v}\n", requestTimeout, retryMax, receiptTimeout, maxAge)
 	}
 	fmt.Fprintf(&b, "routes:\n  - {match: '777*', link: b}\n  - {match: '*', link: %s", names[0])
 	if w.fallbackAfter > 0 {
 		fmt.Fprintf(&b, ", fallback: b, fallback_after: %v", w.fallbackAfter)
 	}
-	return b.String() + "}\n"
+	return b.String() + "}\n" + w.groupConfiguration()
 }
 
 // setting opens a story.
 func (w *world) setting() string {
 	s := fmt.Sprintf("%d gateway(s); %d%% of writes go wrong; fallback after %v\n", len(w.nodes), w.storeNoise, w.fallbackAfter)
 	for _, p := range w.peers {
-		s += fmt.Sprintf("peer %s: %s %s, concurrency %d, max_length %d, takes probes %t%v\n",
-			p.name, p.protocol, p.mode, p.concurrency, p.maxLength, p.takesProbes, p.weather)
+		s += fmt.Sprintf("peer %s: %s %s, concurrency %d, max_length %d, takes probes %t, IHE %v%v\n",
+			p.name, p.protocol, p.mode, p.concurrency, p.maxLength, p.takesProbes, p.communicator, p.weather)
 	}
 	return s
 }

@@ -2,6 +2,7 @@ package simulation
 
 import (
 	"fmt"
+	"strings"
 	"time"
 
 	"github.com/pagebridge/pagebridge/bus"
@@ -27,6 +28,9 @@ func (p *page) submit() {
 	}
 	if p.cancelAt > 0 {
 		w.after(p.cancelAt-w.now(), p.cancel)
+	}
+	if p.action != "" {
+		w.after(p.updateAt-w.now(), p.update)
 	}
 	// A transient client's request has no id, so it cannot be repeated safely.
 	for !send(d) && p.account.kind != wctpClient && w.ctx.Err() == nil {
@@ -56,9 +60,7 @@ func (p *page) push(d dice) bool {
 	if p.replaces != nil {
 		push.ReplacePushID = p.replaces.reference()
 	}
-	for _, r := range p.recipients {
-		push.Addresses = append(push.Addresses, r.pager)
-	}
+	push.Addresses = p.addresses()
 	response, ok := p.w.postPAP(d, string(p.account.kind), push).(*pap.PushResponse)
 	if ok && (response.Code == pap.CodeAccepted || response.Code == pap.CodeDuplicatePushID) {
 		p.wasAccepted()
@@ -73,11 +75,15 @@ func (p *page) cancel() {
 		return
 	}
 	for _, result := range response.Results {
-		for _, address := range result.Addresses {
-			r := p.recipient(address)
+		if len(result.Addresses) == 0 {
+			continue // the push is not known
+		}
+		for _, r := range p.behind(result.Addresses[0]) {
 			p.w.say(r, func() string { return fmt.Sprintf("a cancel gets %d %s", result.Code, result.Desc) })
 			if result.Code == pap.CodeOK {
 				r.cancelled = p.w.now()
+			} else if strings.Contains(result.Desc, "passed on") && !p.toGroup {
+				r.promised = wctp.ActionCancel
 			}
 		}
 	}
@@ -86,7 +92,11 @@ func (p *page) cancel() {
 // submitWCTP reports whether the gateway has answered for good.
 func (p *page) submitWCTP(d dice) bool {
 	if p.request == nil {
-		p.request = marshalWCTP(&wctp.Document{Operation: p.submission()})
+		doc := &wctp.Document{Operation: p.submission()}
+		if p.alert != nil {
+			doc = inIHE(doc.Operation)
+		}
+		p.request = marshalWCTP(doc)
 	}
 	answer := p.w.postWCTP(d, string(p.account.kind), p.request)
 	result, ok := answer.Result()
@@ -101,7 +111,7 @@ func (p *page) submitWCTP(d dice) bool {
 
 func (p *page) submission() wctp.Operation {
 	timestamp, payload := wctp.FormatTime(p.w.clock(p.sendAt)), wctp.Alphanumeric(p.text())
-	from, to := wctp.Originator{SenderID: p.account.address()}, wctp.Recipient{RecipientID: p.recipients[0].pager}
+	from, to := wctp.Originator{SenderID: p.account.address()}, wctp.Recipient{RecipientID: p.addresses()[0]}
 	control := wctp.MessageControl{
 		MessageID: p.reference(), NotifyWhenDelivered: p.confirm.Wanted(), Priority: wctp.Priority(p.priority),
 		DeliveryAfter: p.w.clock(p.notBefore), DeliveryBefore: p.w.clock(p.notAfter),
@@ -109,7 +119,7 @@ func (p *page) submission() wctp.Operation {
 	if p.account.kind == wctpClient {
 		return &wctp.SubmitClientMessage{SubmitTimestamp: timestamp, Originator: from, Control: control, Recipient: to, Payload: payload}
 	}
-	return &wctp.SubmitRequest{SubmitTimestamp: timestamp, Originator: from, Control: control, Recipient: to, Payload: payload}
+	return &wctp.SubmitRequest{SubmitTimestamp: timestamp, Originator: from, Control: control, Recipient: to, Payload: payload, Alert: p.alert}
 }
 
 // resubmit sends the same bytes again, as a sender does that has heard of a failure.

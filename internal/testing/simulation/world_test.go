@@ -41,16 +41,19 @@ type world struct {
 	pages    []*page
 	plan
 
-	unfinished int // what the peers and the senders have yet to do
-	readUpTo   uint64
-	story      []line
-	violations []violation
+	unfinished  int // what the peers and the senders have yet to do
+	openUpdates []bus.ID
+	readUpTo    uint64
+	story       []line
+	violations  []violation
 }
 
 func newWorld(t *testing.T, seed uint64) *world {
 	t.Helper()
 	w := &world{t: t, seed: seed, start: time.Now(), throws: map[string]uint64{}}
 	w.draw(dice{rand.New(rand.NewPCG(seed, 0))})
+	w.drawGroups(w.throw("groups"))
+	w.drawAlarms(w.throw("alarms"))
 	return w
 }
 
@@ -120,7 +123,7 @@ func (w *world) run() {
 			a.poll()
 		}
 		w.readLog()
-		if quiet++; w.unfinished > 0 || slices.ContainsFunc(w.pages, (*page).open) || slices.ContainsFunc(w.peers, (*peer).holdsNews) {
+		if quiet++; w.unfinished > 0 || len(w.openUpdates) > 0 || slices.ContainsFunc(w.pages, (*page).open) || slices.ContainsFunc(w.peers, (*peer).holdsNews) {
 			quiet = 0
 		}
 	}
@@ -149,6 +152,7 @@ func (w *world) readLog() {
 		if err != nil {
 			w.t.Fatalf("seed %d: %v", w.seed, err)
 		}
+		w.noteUpdate(e)
 		for _, p := range w.pages {
 			p.note(e)
 		}
