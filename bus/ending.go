@@ -50,11 +50,17 @@ func (d *Delivery) conclude(m *Message) {
 // cancelled only when there is none of any part.
 func (d *Delivery) certainFailure() *Outcome {
 	for _, p := range d.Parts {
-		if p.givenUp() && !p.MayBeOut() && !d.Elsewhere && (!p.Cancelled || !slices.ContainsFunc(d.Parts, Part.MayBeOut)) {
+		if p.givenUp() && !p.MayBeOut() && !d.Elsewhere && (!p.Cancelled || !slices.ContainsFunc(d.Parts, Part.mayHaveArrived)) {
 			return p.Failure
 		}
 	}
 	return nil
+}
+
+// mayHaveArrived also counts a part of which the link says only that it does not
+// know what became of it.
+func (p Part) mayHaveArrived() bool {
+	return p.MayBeOut() || p.Failure != nil && (p.Failure.State == Unknown || p.Failure.State == Timeout)
 }
 
 // handedOver reports whether the link has every part, and has failed none.

@@ -4,12 +4,15 @@ import (
 	"context"
 	"errors"
 	"slices"
+	"time"
 
 	"github.com/pagebridge/pagebridge/bus"
 )
 
-// errPageFirst says that an update has to wait, because its page has yet to leave.
-var errPageFirst = errors.New("the page that is to be updated has not left yet")
+// PageFirstError says that an update has to wait, because its page has yet to leave.
+type PageFirstError struct{ Page bus.Delivery }
+
+func (*PageFirstError) Error() string { return "the page that is to be updated has not left yet" }
 
 // needless is the outcome of an update whose page ended without reaching a link.
 var needless = bus.Outcome{State: bus.Cancelled, PAPCode: 1000, WCTPCode: 900, Text: "Not needed: its page did not reach the link"}
@@ -59,8 +62,8 @@ func (p *Peer) aim(ctx context.Context, store *bus.Store, m *bus.Message) (*bus.
 		return m, Refuse(UnknownMessage, "Its page is no longer stored").Outcome(), nil
 	case err != nil:
 		return nil, nil, err
-	case page.Sendable() || !page.Final() && slices.ContainsFunc(page.Parts, func(p bus.Part) bool { return p.Stage == bus.StageSending }):
-		return nil, nil, errPageFirst
+	case page.Sendable() || p.underWay(&page):
+		return nil, nil, &PageFirstError{page}
 	case !MayBeOut(&page):
 		return m, &needless, nil
 	case page.Link != p.Name:
@@ -75,6 +78,13 @@ func (p *Peer) aim(ctx context.Context, store *bus.Store, m *bus.Message) (*bus.
 		}
 	}
 	return &aimed, nil, nil
+}
+
+// underWay reports whether an attempt at a delivery may still be running. One that
+// was cut off by a crash has no recorded end.
+func (p *Peer) underWay(d *bus.Delivery) bool {
+	return !d.Final() && time.Since(d.HandedAt) < p.Timeout &&
+		slices.ContainsFunc(d.Parts, func(part bus.Part) bool { return part.Stage == bus.StageSending })
 }
 
 // MayBeOut reports whether its last link, or the device, may have any of a delivery.

@@ -104,7 +104,10 @@ func leaveOut(m *bus.Message, refused []bus.Recipient) {
 }
 
 // neverArrives reports whether a delivery has ended with no copy of it out.
-func neverArrives(d *bus.Delivery) bool { return d.Final() && !engine.MayBeOut(d) && !d.MayHaveCopy() }
+func neverArrives(d *bus.Delivery) bool {
+	certain := d.State == bus.Cancelled || d.State == bus.Expired || d.State == bus.Undeliverable
+	return certain && !engine.MayBeOut(d)
+}
 
 // Together returns the one result of cancelling the members of a group. The group
 // is cancelled only if none of them has got, or may still get, the page.

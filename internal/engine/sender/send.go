@@ -68,7 +68,7 @@ func (s *Sender) end(a *attempt, finding queue.Finding) {
 	}
 	s.unpin(p)
 	if p.at == nil {
-		delete(s.pages, a.key)
+		s.forget(a.key)
 	} else {
 		s.place(a.key, p)
 	}
@@ -89,8 +89,8 @@ func (s *Sender) try(ctx context.Context, a *attempt) queue.Result {
 	}
 
 	m, plan, refusal, err := peer.Next(ctx, s.list.Store, m, d)
-	if err != nil { // an update steps aside until its page has left, or can be read
-		s.locked(func() { a.page.held, a.page.since = true, millis(time.Now().Add(time.Second)) })
+	if err != nil {
+		s.stepAside(a, err)
 		return queue.Result{}
 	}
 	allowed := a.link.name == d.Route || a.setup.MayDivert(m, d.To, a.link.name)

@@ -39,6 +39,8 @@ type Sender struct {
 	links  map[string]*link
 	pages  map[work.Key]*page
 	pinned map[pager]*pin
+	// followers lists, for a page, the updates that wait for it to leave.
+	followers map[work.Key][]work.Key
 }
 
 // link is the sending state of one link, which may have left the configuration.
@@ -80,7 +82,7 @@ type failing struct {
 
 // New returns a sender that sends nothing until it is configured to be active.
 func New(list *work.List, setup *engine.Setup) *Sender {
-	s := &Sender{list: list, links: map[string]*link{}, pages: map[work.Key]*page{}, pinned: map[pager]*pin{}}
+	s := &Sender{list: list, links: map[string]*link{}, pages: map[work.Key]*page{}, pinned: map[pager]*pin{}, followers: map[work.Key][]work.Key{}}
 	s.Configure(setup, false, nil)
 	return s
 }
@@ -200,7 +202,7 @@ func (s *Sender) remove(k work.Key, p *page) {
 		p.at.queue.Drop(k)
 	}
 	if p.at = nil; !p.running {
-		delete(s.pages, k)
+		s.forget(k)
 	}
 }
 
