@@ -168,7 +168,7 @@ func (n *Notifier) post(ctx context.Context, channel bus.Channel, k work.Key) qu
 	case trouble != nil && trouble.DeadConnection:
 		return result // it goes again at once, so this is no failure to record
 	case step.Result == bus.NoticeMerged:
-		result.Finding = queue.Untried // nothing was posted
+		result.Finding, result.NoRequest = queue.Untried, true
 	case trouble != nil && step.Result != bus.NoticeFailed:
 		result.Finding = queue.Served
 	}

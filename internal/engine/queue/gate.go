@@ -28,6 +28,8 @@ type Result struct {
 	Wait time.Duration
 	// RetryAfter is how long the peer has asked to be left alone.
 	RetryAfter time.Duration
+	// NoRequest gives back the trial that the job was started as: it did not use it.
+	NoRequest bool
 	// Rest, if set, is what remains of the job now that the peer has answered.
 	// The job is running until Rest returns, but another may start meanwhile.
 	Rest func()
@@ -68,6 +70,7 @@ type gate struct {
 	jobFailed bool // downSince does not rest on probes alone
 
 	trialAt     int64
+	trialBefore int64
 	newcomers   int
 	closedUntil int64
 	answerTime  int64 // how long the last job took that was served
@@ -108,7 +111,7 @@ func (g *gate) arrive() {
 }
 
 func (g *gate) start(retry bool, now int64) {
-	if g.trialAt = now; !retry {
+	if g.trialBefore, g.trialAt = g.trialAt, now; !retry {
 		g.newcomers = max(g.newcomers-1, 0)
 	}
 }

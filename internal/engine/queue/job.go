@@ -63,6 +63,9 @@ func (q *Queue[K]) judge(j *job[K], r Result, now int64) {
 	g := &q.gate
 	g.close(r.RetryAfter, now)
 	j.pauseUntil = now + int64(r.Wait)
+	if r.NoRequest && g.trialAt == j.started {
+		g.trialAt = g.trialBefore
+	}
 	if r.Finding == Untried {
 		return
 	}

@@ -91,7 +91,7 @@ func (s *Sender) try(ctx context.Context, a *attempt) queue.Result {
 	m, plan, refusal, err := peer.Next(ctx, s.list.Store, m, d)
 	if err != nil {
 		s.stepAside(a, err)
-		return queue.Result{}
+		return queue.Result{NoRequest: true}
 	}
 	allowed := a.link.name == d.Route || a.setup.MayDivert(m, d.To, a.link.name)
 	switch {

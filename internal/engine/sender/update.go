@@ -13,7 +13,7 @@ const indefinitely = 100 * 365 * 24 * time.Hour
 
 // stepAside holds back an update that cannot go yet, without holding up its pager's
 // other pages. While its page waits here it is not run again, since each run takes
-// a turn from the link's rate, and from the trials of a link that is down.
+// a turn from the link's rate.
 func (s *Sender) stepAside(a *attempt, cause error) {
 	s.mu.Lock()
 	defer s.mu.Unlock()

@@ -18,6 +18,9 @@ func (Protocol) NewNotifier(env engine.Env) engine.Notifier { return notifier{en
 // outcome the notice settles. That of a group's member mostly settles none.
 func (x notifier) Notify(ctx context.Context, n engine.Notification) (engine.Reception, error) {
 	results, err := engine.Results(ctx, x.Store, n.Message, n.Event)
+	if err != nil { // as an error it would count as a notification that can never be sent
+		return engine.Reception{Result: bus.NoticeFailed, Status: &bus.Status{Text: "the states of the group's members could not be read"}}, nil //nolint:nilerr // It is tried again.
+	}
 	reception := engine.Reception{Result: bus.NoticeMerged}
 	for i := 0; i < len(results) && err == nil && reception.Result != bus.NoticeFailed; i++ {
 		var r engine.Reception

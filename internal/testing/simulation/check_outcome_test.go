@@ -48,7 +48,7 @@ func (r *recipient) checkAcceptance() bool {
 		r.violates("accepted or sent, but not in the log")
 	case r.resubmitted && len(r.messages) < 2:
 		r.violates("submitted again after a failure, and no new page was made")
-	case len(r.messages) > 1 && !slices.ContainsFunc(r.events, func(e *bus.Event) bool {
+	case len(r.messages) > 1 && !slices.ContainsFunc(r.log(), func(e *bus.Event) bool {
 		return e.Seq < r.messages[1].Seq && (e.Failure != nil || e.Delivery.Final() && e.Delivery.State != bus.Delivered)
 	}):
 		r.violates("a repeated request made a second page, though the first had not failed")

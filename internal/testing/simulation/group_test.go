@@ -52,6 +52,14 @@ func (p *page) behind(address string) []*recipient {
 	return []*recipient{p.recipient(address)}
 }
 
+// log returns the events of all the recipients of the page's first message.
+func (p *page) log() (events []*bus.Event) {
+	for _, r := range p.recipients {
+		events = append(events, r.events...)
+	}
+	return events
+}
+
 // groupConfiguration nests each group, and names its first member twice.
 func (w *world) groupConfiguration() string {
 	var b strings.Builder
