@@ -26,6 +26,32 @@ func TestARefusedRepeatSaysNothingOfTheAttemptBeforeIt(t *testing.T) {
 	r.ends("unconfirmed", "unknown 4000")
 }
 
+func TestADuplicateThatThePushProxyDoesNotHaveIsSentUnderANewID(t *testing.T) {
+	t.Parallel()
+	r := newPAPRig(t, papSettings{})
+	r.phones.answer(func(op pap.Operation) pap.Operation {
+		if query, ok := op.(*pap.StatusQuery); ok {
+			return &pap.StatusQueryResponse{PushID: query.PushID, Results: []pap.StatusResult{{State: pap.StateUnknown, Code: pap.CodePushIDNotFound}}}
+		}
+		push, pushes := op.(*pap.Push), r.phones.pushes.All()
+		switch {
+		case len(pushes) == 1:
+			return &pap.PushResponse{PushID: push.PushID, Code: pap.CodeInternalServerError}
+		case push.PushID == pushes[0].PushID:
+			return &pap.PushResponse{PushID: push.PushID, Code: pap.CodeDuplicatePushID}
+		default:
+			return nil
+		}
+	})
+	r.push(r.page("p1", pap.DeliveryConfirmed, "9990100"), pap.CodeAccepted)
+	r.taken("p1")
+
+	pushes := r.phones.pushes.All()
+	if last := pushes[len(pushes)-1]; last.PushID == pushes[0].PushID {
+		t.Errorf("the push counts as taken after %d attempts, all under the id that was refused", len(pushes))
+	}
+}
+
 func TestAPushProxyMaySpellOurPushIDInCapitals(t *testing.T) {
 	t.Parallel()
 	r := newPAPRig(t, papSettings{})

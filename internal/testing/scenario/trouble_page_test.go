@@ -71,6 +71,31 @@ func TestPagesThatKeepFailingHoldUpNoOtherPager(t *testing.T) {
 	}
 }
 
+func TestANewPageAmongRefusedOnesLeavesThoughItsLinkTakesNoProbes(t *testing.T) {
+	t.Parallel()
+	metro, ward := gt.NewCarrier(t, carrier.Options{}), newFaultWard(t)
+	metro.Misbehave(func(w http.ResponseWriter, r *http.Request) {
+		switch body := peekAtBody(r); {
+		case strings.Contains(body, "wctp-VersionQuery"):
+			w.WriteHeader(http.StatusNotFound)
+		case strings.Contains(body, "unwelcome"):
+			w.WriteHeader(http.StatusForbidden)
+		default:
+			metro.Normal().ServeHTTP(w, r)
+		}
+	})
+	g := gt.Start(t, ward.config(faultLink("metro", metro.URL, "retry: {min: 1h, max: 1h}")))
+	ward.push(g, ward.page("first", "metro-unwelcome"))
+	g.Await(g.PushID("ward", "first"), wasRefusedOnce)
+
+	many := ward.page("many", "metro0")
+	for i := range 12 {
+		many.Addresses = append(many.Addresses, fmt.Sprint("metro-unwelcome", i))
+	}
+	ward.push(g, many)
+	ward.hears("many delivered 1000")
+}
+
 func TestARetryThatHangsMakesWayForANewPage(t *testing.T) {
 	t.Parallel()
 	metro, ward := gt.NewCarrier(t, carrier.Options{}), newFaultWard(t)
