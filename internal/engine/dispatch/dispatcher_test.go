@@ -3,6 +3,7 @@ package dispatch_test
 import (
 	"context"
 	"sync"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -18,19 +19,27 @@ type gateway struct {
 	w *et.World
 	// stepDown returns when the gateway has handed over.
 	stepDown func()
+	// slow has it take a while over each event of the log.
+	slow atomic.Bool
 }
 
 func join(w *et.World) *gateway {
 	g := &gateway{w: w, stepDown: func() {}}
 	store := w.Open(func(e *bus.Event) { g.Observe(e) })
 	in := &intake.Intake{Store: store, Setup: &w.Setup}
-	g.Dispatcher = dispatch.New(dispatch.Options{Store: store, Setup: &w.Setup, Log: w.Log, Shared: true, Collect: in.Poll})
+	g.Dispatcher = dispatch.New(dispatch.Options{Store: store, Setup: &w.Setup, Log: w.Log, Shared: true, Collect: in.Poll, Followed: g.followed})
 	w.Must(g.Start(w.T.Context()))
 	w.T.Cleanup(func() {
 		g.stepDown()
 		g.Stop(et.Ended())
 	})
 	return g
+}
+
+func (g *gateway) followed(*bus.Event) {
+	if g.slow.Load() {
+		time.Sleep(100 * time.Millisecond)
+	}
 }
 
 func (g *gateway) lead() *gateway {
@@ -198,11 +207,13 @@ func TestBacklogsCountTheOpenWork(t *testing.T) {
 
 func TestNothingIsSentAgainWhileARewoundLogIsRead(t *testing.T) {
 	et.Run(t, et.Config{}, func(w *et.World) {
-		join(w).lead()
+		g := join(w).lead()
+		w.Page("told", "100", et.After(time.Hour), et.Tell("desk")).Do(bus.Cancel{})
 		w.Page("done", "100")
 		kept := w.Page("undone", "100") // the log keeps the message, and loses that it was sent
-		w.HearAccepted("north send done", "north send undone")
+		w.HearAccepted("desk outcome told", "north send done", "north send undone")
 
+		g.slow.Store(true)
 		w.NATS.Rewind(kept.Seq)
 		w.Pass(5 * time.Second)
 		w.HearAccepted("north send undone")
