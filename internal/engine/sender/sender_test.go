@@ -154,6 +154,26 @@ func TestOutageUsesUpNoPage(t *testing.T) {
 	}
 }
 
+func TestOutageBehindAFrontEndThatAnswersProbesUsesUpNoPage(t *testing.T) {
+	for name, pagers := range map[string][]string{"a lone page": {"100"}, "many": {"100", "101", "102", "103"}} {
+		t.Run(name, func(t *testing.T) {
+			run(t, et.Config{}, func(r *rig) {
+				r.On("north send", et.Broken)
+				var pages []*et.Page
+				for _, to := range pagers {
+					pages = append(pages, r.Page("a", to))
+				}
+				r.Pass(40 * time.Second)
+				r.On("north", et.Well)
+				r.Pass(2 * time.Minute)
+				for _, p := range pages {
+					p.Is(bus.Delivered)
+				}
+			})
+		})
+	}
+}
+
 func TestRetryAfterStopsEveryRequestToTheLink(t *testing.T) {
 	run(t, et.Config{North: "check_interval: 10s"}, func(r *rig) {
 		r.On("north", et.RetryAfter(45*time.Second))

@@ -68,21 +68,24 @@ func TestDuplicatePushIDIsCheckedByAStatusQuery(t *testing.T) {
 	s := gt.NewScript(t, "protocol: pap")
 	first := bus.Delivery{Attempts: 1}
 	afterDoubt := bus.Delivery{Attempts: 2, Progress: bus.Progress{Doubt: true}}
+	afterError := bus.Delivery{Attempts: 2, Peer: &bus.Status{Code: 3000}, Progress: bus.Progress{Doubt: true}}
 	afterRefusal := bus.Delivery{Attempts: 3, Progress: bus.Progress{Doubt: true, Parts: []bus.Part{{Stage: bus.StageSending, Refused: true}}}}
 	for name, tt := range map[string]struct {
 		attempt bus.Delivery
 		status  gt.Line
 		want    verdict
 	}{
-		"the proxy has the first attempt":  {first, statusResponse(pap.StatePending, 1001), taken},
-		"the id is another's":              {first, statusResponse(pap.StateUnknown, 2004), failed},
-		"the attempt in doubt arrived":     {afterDoubt, statusResponse(pap.StateDelivered, 1000), taken},
-		"the attempt in doubt was refused": {afterDoubt, statusResponse(pap.StateRejected, 4001), newID},
-		"the proxy has no status query":    {afterDoubt, statusResponse(pap.StateRejected, 3001), taken},
-		"the query does not get through":   {afterDoubt, gt.Line{Status: 503}, inDoubt},
-		"the proxy is too busy to say":     {afterDoubt, statusResponse(pap.StateUnknown, 4001), inDoubt},
-		"it may remember a refused id":     {afterRefusal, badMessage(2000), newID},
-		"it has the push in spite of that": {afterRefusal, statusResponse(pap.StatePending, 1001), taken},
+		"the proxy has the first attempt":       {first, statusResponse(pap.StatePending, 1001), taken},
+		"the id is another's":                   {first, statusResponse(pap.StateUnknown, 2004), failed},
+		"the attempt in doubt arrived":          {afterDoubt, statusResponse(pap.StateDelivered, 1000), taken},
+		"the attempt in doubt was refused":      {afterDoubt, statusResponse(pap.StateRejected, 4001), newID},
+		"the proxy has no status query":         {afterDoubt, statusResponse(pap.StateRejected, 3001), taken},
+		"it may forget what it took in silence": {afterDoubt, statusResponse(pap.StateUnknown, 2004), taken},
+		"it gave an error, and knows no push":   {afterError, statusResponse(pap.StateUnknown, 2004), newID},
+		"the query does not get through":        {afterDoubt, gt.Line{Status: 503}, inDoubt},
+		"the proxy is too busy to say":          {afterDoubt, statusResponse(pap.StateUnknown, 4001), inDoubt},
+		"it may remember a refused id":          {afterRefusal, badMessage(2000), newID},
+		"it has the push in spite of that":      {afterRefusal, statusResponse(pap.StatePending, 1001), taken},
 	} {
 		r, _ := s.Send(s.Page(bus.PAP), tt.attempt, pushResponse(202, 2007), tt.status)
 		gt.Equal(t, name, verdict{r.Verdict, r.Doubt, r.Declined}, tt.want)
@@ -101,7 +104,7 @@ func TestProbeIsAStatusQueryThatAnyWorkingProxyPasses(t *testing.T) {
 		{Status: 503}:                             false,
 		{Status: 200, Body: "<html>Login</html>"}: false,
 	} {
-		requests := s.Play([]gt.Line{answer}, func() { gt.Equal(t, fmt.Sprint(answer), s.Link().Probe(t.Context()) == nil, passes) })
+		requests := s.Play([]gt.Line{answer}, func() { gt.Equal(t, fmt.Sprint(answer), s.Link().Driver.Probe(t.Context()) == nil, passes) })
 		gt.Is[*pap.StatusQuery](t, gt.ValidPAP(t, "application/xml", requests[0]).Operation)
 	}
 }

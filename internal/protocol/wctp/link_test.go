@@ -49,19 +49,23 @@ func TestCodeCountsUnderAnyHTTPStatus(t *testing.T) {
 	}
 }
 
-func TestProbeIsAVersionQueryThatAnyWorkingCarrierPasses(t *testing.T) {
+func TestProbeTellsACarrierThatTakesNoVersionQueryFromOneThatIsDown(t *testing.T) {
 	t.Parallel()
-	s := gt.NewScript(t, carrierLink)
-	for answer, passes := range map[gt.Line]bool{
-		line(200, `<wctp-VersionResponse responder="carrier"><wctp-DTDsupport dtdName="wctp-dtd-v1r1"/></wctp-VersionResponse>`): true,
+	type finding struct{ Trouble, Declined bool }
+	s, declined, down := gt.NewScript(t, carrierLink), finding{true, true}, finding{Trouble: true}
+	for answer, want := range map[gt.Line]finding{
+		line(200, `<wctp-VersionResponse responder="carrier"><wctp-DTDsupport dtdName="wctp-dtd-v1r1"/></wctp-VersionResponse>`): {},
 
-		confirmation(200, 300):                    true,
-		confirmation(400, 400):                    true,
-		confirmation(200, 605):                    false,
-		{Status: 503}:                             false,
-		{Status: 200, Body: "<html>Login</html>"}: false,
+		confirmation(200, 300):                    declined,
+		confirmation(400, 400):                    declined,
+		confirmation(200, 605):                    down,
+		{Status: 503}:                             down,
+		{Status: 200, Body: "<html>Login</html>"}: down,
 	} {
-		requests := s.Play([]gt.Line{answer}, func() { gt.Equal(t, fmt.Sprint(answer), s.Link().Probe(t.Context()) == nil, passes) })
+		requests := s.Play([]gt.Line{answer}, func() {
+			trouble := s.Link().Driver.Probe(t.Context())
+			gt.Equal(t, fmt.Sprint(answer), finding{trouble != nil, trouble != nil && trouble.Declined}, want)
+		})
 		gt.Is[*wctp.VersionQuery](t, gt.ValidWCTP(t, requests[0]).Operation)
 	}
 }
