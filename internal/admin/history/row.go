@@ -143,7 +143,9 @@ func (r *row) save(tx *transaction, categories map[category]int64) {
 	tx.exec(`INSERT INTO deliveries VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?) ON CONFLICT DO UPDATE
 		SET category = excluded.category, event = excluded.event, settled = excluded.settled, took = excluded.took`,
 		r.with(era, r.recipient, categories[r.category], r.event, r.settled, r.took)...)
-	tx.exec(`INSERT INTO recipients VALUES (?, ?) ON CONFLICT DO UPDATE SET last = excluded.last WHERE last < excluded.last`, r.recipient, r.Accepted)
+	if r.first {
+		tx.exec(`INSERT INTO recipients VALUES (?, ?) ON CONFLICT DO UPDATE SET last = excluded.last WHERE last < excluded.last`, r.recipient, r.Accepted)
+	}
 	for _, id := range r.ids {
 		tx.exec(`INSERT OR IGNORE INTO ids (accepted, seq, rank, era, hash) VALUES (?, ?, ?, ?, ?)`, r.with(era, id)...)
 	}

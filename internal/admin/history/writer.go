@@ -11,8 +11,8 @@ import (
 )
 
 const (
-	// flushInterval lets the events of most messages share one write.
-	flushInterval = 250 * time.Millisecond
+	// flushInterval lets the events of most messages share one write. A search does not wait for it.
+	flushInterval = 500 * time.Millisecond
 	// feedLength is the number of events that may wait for a write.
 	feedLength = 8192
 	// maxBatch is about the most rows that one write takes.

@@ -16,6 +16,8 @@ const (
 	bulkTime = 15 * time.Second
 	// bulkPage is the number of matches that are read from the history at once.
 	bulkPage = 5000
+	// bulkCancels are under way at once, so that they share the disk's syncs.
+	bulkCancels = 16
 )
 
 // Matches counts the deliveries that [Service.Bulk] would concern.
@@ -37,7 +39,7 @@ func (svc *Service) Bulk(ctx context.Context, a Actor, verb api.Verb, q api.Quer
 	if err != nil {
 		return nil, err
 	}
-	atOnce := parallel
+	atOnce := bulkCancels
 	if verb == api.Retry {
 		atOnce = 1
 	}
@@ -45,7 +47,7 @@ func (svc *Service) Bulk(ctx context.Context, a Actor, verb api.Verb, q api.Quer
 	for len(hits) > 0 && err == nil && progress.Next == "" {
 		some := hits[:min(atOnce, len(hits))]
 		var results []*api.Result
-		results, err = each(ctx, some, func(ctx context.Context, hit history.Hit) (*api.Result, error) {
+		results, err = eachAtOnce(ctx, atOnce, some, func(ctx context.Context, hit history.Hit) (*api.Result, error) {
 			r, err := svc.actOn(ctx, a, verb, query, hit)
 			return r, unlessNotFound(err)
 		})

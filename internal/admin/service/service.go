@@ -84,9 +84,14 @@ func Explain(err error) *api.Error {
 
 // each returns the results of do for a list, in its order.
 func each[In, Out any](ctx context.Context, list []In, do func(context.Context, In) (Out, error)) ([]Out, error) {
+	return eachAtOnce(ctx, parallel, list, do)
+}
+
+// eachAtOnce is like each, with up to n calls under way.
+func eachAtOnce[In, Out any](ctx context.Context, n int, list []In, do func(context.Context, In) (Out, error)) ([]Out, error) {
 	results := make([]Out, len(list))
 	g, ctx := errgroup.WithContext(ctx)
-	g.SetLimit(parallel)
+	g.SetLimit(n)
 	for i, item := range list {
 		g.Go(func() (err error) {
 			if err = ctx.Err(); err == nil {
