@@ -11,15 +11,15 @@ import (
 	"github.com/pagebridge/pagebridge/internal/testing/natstest"
 )
 
-func referenced(t *testing.T, s *bus.Store, reference, address string, want ...string) {
+func referenced(t *testing.T, s *bus.Store, address string, want ...string) {
 	t.Helper()
 	var got []string
-	for m, err := range s.Referenced(t.Context(), "ward", reference, address) {
+	for m, err := range s.Referenced(t.Context(), "ward", "m1", address) {
 		must(t, err)
 		got = append(got, m.Content.Text)
 	}
 	if diff := cmp.Diff(want, got); diff != "" {
-		t.Errorf("the pages %s to %s (-want +got):\n%s", reference, address, diff)
+		t.Errorf("the pages to %s (-want +got):\n%s", address, diff)
 	}
 }
 
@@ -36,7 +36,7 @@ func TestPagesAreFoundByReferenceNewestFirst(t *testing.T) {
 	t.Parallel()
 	nc := natstest.Start(t)
 	writer, reader := open(t, nc, bus.StoreOptions{}), open(t, nc, bus.StoreOptions{})
-	referenced(t, reader, "m1", "5550100")
+	referenced(t, reader, "5550100")
 
 	old := accept(t, writer, wctpPage("m1", "old"))
 	update(t, writer, old, 0, bus.Cancel{})
@@ -45,7 +45,7 @@ func TestPagesAreFoundByReferenceNewestFirst(t *testing.T) {
 	accept(t, writer, wctpPage("m1", "a push", func(m *bus.Message) { m.Sender.Protocol = bus.PAP }))
 	accept(t, writer, wctpPage("m1", "an update", func(m *bus.Message) { m.Kind = bus.KindUpdate }))
 	accept(t, writer, wctpPage("M1", "another id"))
-	referenced(t, reader, "m1", "5550100", "old")
+	referenced(t, reader, "5550100", "old")
 
 	// Enough follows for the newer page to be in another stretch of the index.
 	for i := range 1 << 14 {
@@ -53,12 +53,12 @@ func TestPagesAreFoundByReferenceNewestFirst(t *testing.T) {
 	}
 	accept(t, writer, wctpPage("m1", "new", func(m *bus.Message) { m.Recipients[0].Group = "Night" }))
 	for _, s := range []*bus.Store{reader, writer} {
-		referenced(t, s, "m1", "5550100", "new", "old")
-		referenced(t, s, "m1", "night", "new")
-		referenced(t, s, "m1", "5550101")
+		referenced(t, s, "5550100", "new", "old")
+		referenced(t, s, "night", "new")
+		referenced(t, s, "5550101")
 	}
 
 	_, err := reader.Sweep(t.Context(), horizon)
 	must(t, err)
-	referenced(t, reader, "m1", "5550100", "new")
+	referenced(t, reader, "5550100", "new")
 }

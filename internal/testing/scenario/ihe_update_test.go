@@ -14,19 +14,17 @@ import (
 	"github.com/pagebridge/pagebridge/wctp"
 )
 
-func heldFor(d time.Duration) wctpEdit {
-	return func(page *wctp.SubmitRequest) { page.Control.DeliveryAfter = time.Now().Add(d) }
-}
+func heldForAnHour(page *wctp.SubmitRequest) { page.Control.DeliveryAfter = time.Now().Add(time.Hour) }
 
 func TestCancelOfAPageThatHasNotLeft(t *testing.T) {
 	t.Parallel()
 	r := startWCTP(t, wctpSetup{})
 	id := strings.Repeat("0123456789", 10)
 	accepted := r.accepted()
-	r.expect(wctp.CodeOK, wctpPage(wardHost, id, "5550100", "Older", heldFor(time.Hour)))
-	r.expect(wctp.CodeOK, wctpPage(wardHost, id, "5550100", "Newest", heldFor(time.Hour)))
-	r.expect(wctp.CodeOK, wctpPage(wardHost, id, "5550101", "Another pager's", heldFor(time.Hour)))
-	r.expect(wctp.CodeOK, wctpPage(depotPoller, id, "5550109", "Another account's", heldFor(time.Hour)))
+	r.expect(wctp.CodeOK, wctpPage(wardHost, id, "5550100", "Older", heldForAnHour))
+	r.expect(wctp.CodeOK, wctpPage(wardHost, id, "5550100", "Newest", heldForAnHour))
+	r.expect(wctp.CodeOK, wctpPage(wardHost, id, "5550101", "Another pager's", heldForAnHour))
+	r.expect(wctp.CodeOK, wctpPage(depotPoller, id, "5550109", "Another account's", heldForAnHour))
 	var messages []*bus.Message
 	for range 4 {
 		messages = append(messages, accepted.Next(t))
