@@ -130,10 +130,6 @@ func (p *Peer) Cancel(ctx context.Context, m *bus.Message, d *bus.Delivery) Reca
 	return r
 }
 
-// Probe asks the link something harmless, and returns nil if it answers in its
-// protocol.
-func (p *Peer) Probe(ctx context.Context) *Trouble { return p.Driver.Probe(ctx) }
-
 // HoldsResults reports whether the link says nothing until it is asked or polled.
 func (p *Peer) HoldsResults() bool { return p.Mode != config.Push }
 

@@ -46,19 +46,26 @@ func (c *Collector) ask(ctx context.Context, l *link, k work.Key) queue.Result {
 		l.down = true
 		return a.trouble.Result()
 	}
-	if q != nil && (k == pollKey || q == c.questions[k]) && q.link == l {
+	if c.stillAsks(l, k, q) {
 		if q.next, q.allowedAt = time.Now().Add(a.wait), time.Now().Add(a.least); a.complete {
 			q.askedAt = started
 		}
-		if k != pollKey || peer != nil && c.setup.Links[l.name] != nil && c.setup.Links[l.name].Polled() {
-			c.schedule(k, q)
-		}
+		c.schedule(k, q)
 	}
 	if !asked {
 		return queue.Result{}
 	}
 	l.down = false
 	return queue.Result{Finding: queue.Served}
+}
+
+// stillAsks reports whether a question has outlasted the time that it took to ask.
+func (c *Collector) stillAsks(l *link, k work.Key, q *question) bool {
+	if k == pollKey {
+		peer := c.setup.Links[l.name]
+		return peer != nil && peer.Polled()
+	}
+	return q != nil && q == c.questions[k] && q.link == l
 }
 
 // askAbout reports false if it had no question to ask.

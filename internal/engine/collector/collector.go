@@ -4,7 +4,8 @@
 //
 // # Failure rules
 //
-// A link is never asked sooner than it has allowed. A failed question is asked
+// A link is not asked sooner than it has allowed; for a poll, that binds the next
+// gateway to take over too. A failed question is asked
 // again later, and holds up neither pages nor the other questions.
 package collector
 
@@ -41,7 +42,6 @@ type Collector struct {
 
 	mu        sync.Mutex
 	setup     *engine.Setup
-	active    bool
 	links     map[string]*link
 	questions map[work.Key]*question
 }
@@ -76,7 +76,7 @@ func New(list *work.List, setup *engine.Setup, poll Poll) *Collector {
 func (c *Collector) Configure(setup *engine.Setup, active bool) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	c.setup, c.active = setup, active
+	c.setup = setup
 	for name := range setup.Links {
 		if c.links[name] == nil {
 			l := &link{name: name}

@@ -11,6 +11,8 @@ import (
 // controls are the orders that any gateway of a group can give to its leader.
 type controls struct {
 	Paused []string `json:"paused,omitempty"` // links
+	// Resumes counts, by link, how often an operator has resumed it.
+	Resumes map[string]int `json:"resumes,omitempty"`
 	// Returns counts, by account, how often it has said that it is back.
 	Returns map[string]int `json:"returns,omitempty"`
 
@@ -24,26 +26,27 @@ func (x *Dispatcher) controlRegister() bus.Register[controls] {
 // Pause stops the sending on a link, or lets it go on. It lasts over restarts.
 // To resume a link also ends its back-off.
 func (x *Dispatcher) Pause(ctx context.Context, link string, paused bool) error {
-	err := x.order(ctx, func(c *controls) {
+	return x.order(ctx, func(c *controls) {
 		c.Paused = slices.DeleteFunc(c.Paused, func(name string) bool { return name == link })
 		if paused {
 			c.Paused = append(c.Paused, link)
+		} else {
+			c.Resumes = countOne(c.Resumes, link)
 		}
 	})
-	if err == nil && !paused {
-		x.sender.Resume(link)
-	}
-	return err
 }
 
 // Return ends the back-off of an account's callbacks.
 func (x *Dispatcher) Return(ctx context.Context, account string) error {
-	return x.order(ctx, func(c *controls) {
-		if c.Returns == nil {
-			c.Returns = map[string]int{}
-		}
-		c.Returns[account]++
-	})
+	return x.order(ctx, func(c *controls) { c.Returns = countOne(c.Returns, account) })
+}
+
+func countOne(counts map[string]int, name string) map[string]int {
+	if counts == nil {
+		counts = map[string]int{}
+	}
+	counts[name]++
+	return counts
 }
 
 func (x *Dispatcher) order(ctx context.Context, change func(*controls)) error {
@@ -81,6 +84,11 @@ func (x *Dispatcher) obey(c controls) {
 	}
 	x.controls = c
 	x.sender.Configure(x.opts.Setup.Load(), x.active(), c.Paused)
+	for link, resumes := range c.Resumes {
+		if resumes != before.Resumes[link] {
+			x.sender.Resume(link)
+		}
+	}
 	for account, returns := range c.Returns {
 		if returns != before.Returns[account] {
 			x.notifier.Resume(account)

@@ -46,7 +46,7 @@ func (s *Sender) probe(l *link, peer *engine.Peer) *probe {
 	p := &probe{ended: make(chan struct{})}
 	l.probing = p
 	s.list.Workers.Go(func() {
-		t := peer.Probe(s.list.Workers.Context)
+		t := peer.Driver.Probe(s.list.Workers.Context)
 		s.mu.Lock()
 		defer s.mu.Unlock()
 		if t != nil && t.Declined && (l.trouble == nil || l.trouble.Cause() != t.Cause()) {

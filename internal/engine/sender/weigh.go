@@ -55,8 +55,10 @@ func (s *Sender) weigh(ctx context.Context, a *attempt, peer *engine.Peer, verdi
 	if !reportsError || !t.Doubt || before != nil && l.servedAt.After(before.since) {
 		return result, peer.MaxSends
 	}
-	// Only a probe speaks for the link, so a lone page saves its last attempt for later.
-	if l.failedPages >= outagePages {
+	// Only a probe speaks for the link. Unless that looks like an outage, the page
+	// saves its last attempt for later. HTTP 500 never does: it is how a server
+	// fails after it has acted.
+	if l.failedPages >= outagePages && (t.Status.Code != 0 || t.HTTPStatus != http.StatusInternalServerError) {
 		return result, peer.MaxSends * outageSends
 	}
 	if a.page.failures()+2 == peer.MaxSends && before != nil {
@@ -75,10 +77,8 @@ func (s *Sender) find(ctx context.Context, a *attempt, peer *engine.Peer, t *eng
 	switch l.trouble = t; {
 	case t.Unreachable || t.Wait > 0:
 		return queue.Down, false
-	case t.Unreadable || s.answersProbe(l, peer, t.Doubt):
+	case t.Unreadable || s.answersProbe(l, peer, t.Doubt) || l.probeFault != nil && tellsApart(l.probeFault, t):
 		return queue.Refused, true
-	case l.probeFault != nil && tellsApart(l.probeFault, t):
-		return queue.Refused, false
 	default:
 		return queue.Down, false
 	}

@@ -67,7 +67,7 @@ func (r *recipient) checkLeaves() {
 
 	doubts := 0
 	for _, t := range r.tries {
-		if t.duplicate || t.doubtful() && (!t.peer.takesProbes || !t.peer.downThroughout(t)) {
+		if t.duplicate && !t.peer.fair(span{t.from, t.to + requestTimeout}) || t.doubtful() && (!t.peer.takesProbes || !t.peer.downThroughout(t)) {
 			doubts++
 		}
 	}

@@ -222,7 +222,7 @@ func (r *recipient) checkCopies() {
 		}
 		for _, t := range r.tries {
 			down := t.peer.outageAt(t.from) != nil && t.fault != empty || !t.peer.takesProbes || t.peer.noise > 0 || !t.peer.fair(t.span)
-			looksDown := (t.fault == serverError || t.fault == internal) && t.peer.failedOnlyAround(t)
+			looksDown := t.fault == internal && t.peer.failedOnlyAround(t)
 			if t.words&(1<<word) != 0 && (down && t.fault != empty || looksDown || r.w.troubled(t.span)) {
 				excused++
 			}
