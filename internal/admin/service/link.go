@@ -1,11 +1,11 @@
 package service
 
 import (
-	"strings"
 	"context"
 	"errors"
 	"net/http"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/pagebridge/pagebridge/bus"

@@ -1,11 +1,11 @@
 package service
 
 import (
-	"strings"
 	"cmp"
 	"context"
 	"fmt"
 	"slices"
+	"strings"
 	"sync"
 	"time"
 
