@@ -62,12 +62,12 @@ func inIHE(op wctp.Operation) *wctp.Document {
 	return &wctp.Document{Version: wctp.Version13, VersionName: wctp.IHEV1R2.Name(), Operation: op}
 }
 
-// update sends the page's update, once.
+// update sends the page's update, once. It is urgent, so that it could overtake the page.
 func (p *page) update() {
 	w, known := p.w, p.accepted > 0
 	result, ok := w.postWCTP(w.throw("update "+p.reference()), string(p.account.kind), marshalWCTP(inIHE(&wctp.SubmitRequestUpdate{
 		Originator: wctp.Originator{SenderID: p.account.address()}, Recipient: wctp.Recipient{RecipientID: p.addresses()[0]},
-		Control: wctp.MessageControl{MessageID: "update"}, MessageToUpdate: p.reference(), Action: p.action,
+		Control: wctp.MessageControl{MessageID: "update", Priority: wctp.PriorityHigh}, MessageToUpdate: p.reference(), Action: p.action,
 	}))).Result()
 	for _, r := range p.recipients {
 		w.say(r, func() string { return fmt.Sprintf("%s gets %d %s", p.action, result.Code, result.Body) })
