@@ -117,16 +117,16 @@ func TestPauseIsGivenAnywhereAndOutlastsTheLeader(t *testing.T) {
 	})
 }
 
-func TestResumeEndsALinksBackOff(t *testing.T) {
+func TestResumeAtAnyGatewayEndsALinksBackOff(t *testing.T) {
 	et.Run(t, et.Config{}, func(w *et.World) {
-		leader := join(w).lead()
+		_, other := join(w).lead(), join(w)
 		w.On("north", et.RetryAfter(5*time.Minute))
 		w.Page("a", "100")
 		w.On("north", et.Well)
 		w.Pass(10 * time.Second)
-		w.Must(leader.Pause(w.T.Context(), "north", false))
+		w.Must(other.Pause(w.T.Context(), "north", false))
 		w.Pass(time.Second)
-		w.Hear("0s north send a", "10s north send a")
+		w.HearAccepted("north send a")
 	})
 }
 

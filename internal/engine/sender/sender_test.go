@@ -112,8 +112,9 @@ func TestMaxSendsCountsWhileTheLinkIsKnownToWork(t *testing.T) {
 		traffic     bool
 		sends       int
 	}{
-		"it answers a probe":              {page: et.Broken, probe: et.Well, sends: 2},
-		"it answers with an HTTP success": {page: unreadable, probe: et.Broken, sends: 2},
+		"it answers a probe":                {page: et.Broken, probe: et.Well, sends: 2},
+		"it answers with an HTTP success":   {page: unreadable, probe: et.Broken, sends: 2},
+		"it refuses a probe in another way": {page: et.Broken, probe: et.Answer{Trouble: &engine.Trouble{HTTPStatus: 404, Status: bus.Status{Text: "HTTP 404"}}}, sends: 2},
 		// Until another page has been taken, the first failure looks like an outage.
 		"it takes other pages": {page: et.Broken, probe: et.Broken, traffic: true, sends: 3},
 	} {
