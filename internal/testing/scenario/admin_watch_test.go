@@ -97,7 +97,7 @@ func TestAnIdleLinkIsKnownToBeDownAndItsFallbackIsReady(t *testing.T) {
 	}
 	for want, answer := range map[string]http.HandlerFunc{
 		"down HTTP 404 Not Found. Check the link's url":                                   http.NotFound,
-		"down HTTP 301 Moved Permanently to https://new.example/wctp. The link redirects": http.RedirectHandler("https://new.example/wctp?key=x", 301).ServeHTTP,
+		"down HTTP 301 Moved Permanently to https://new.example/wctp. The link redirects": http.RedirectHandler("https://new.example/wctp?key=x", http.StatusMovedPermanently).ServeHTTP,
 		"what answers there does not speak WCTP":                                          func(w http.ResponseWriter, _ *http.Request) { _, _ = w.Write([]byte("<html>Welcome</html>")) },
 	} {
 		metro.Misbehave(answer)

@@ -147,7 +147,7 @@ func TestPAPPushOutlastsACarrierThatDoesNotSpeakWCTP(t *testing.T) {
 	}
 	for id, handler := range map[string]http.HandlerFunc{
 		"401": reply(401, ""), "403": reply(403, ""), "429": reply(429, ""), "500": reply(500, ""), "503": gt.Unavailable,
-		"html": reply(200, "<html><body>Log in</body></html>"),
+		"html":    reply(200, "<html><body>Log in</body></html>"),
 		"hang-up": func(http.ResponseWriter, *http.Request) { panic(http.ErrAbortHandler) },
 	} {
 		r.metro.Misbehave(handler)

@@ -110,20 +110,26 @@ func (r *recipient) checkLeavesPromptly() {
 			turn = max(turn, min(other.ended(), other.firstFailure()+holdsAtMost))
 		}
 	}
-	// A first attempt keeps its place within the link's concurrency, even if it hangs.
-	for _, p := range r.w.pages {
+	turn = max(turn, r.w.slotsFreeBy(left))
+	if left > turn+leavesWithin {
+		r.violates(fmt.Sprintf("it could have left at %v, and waited %v", turn, left-turn), lane...)
+	}
+}
+
+// slotsFreeBy returns when the first attempts had ended that began before a page
+// left. Each keeps its place within its link's concurrency, even if it hangs.
+func (w *world) slotsFreeBy(left time.Duration) (turn time.Duration) {
+	for _, p := range w.pages {
 		for _, other := range p.recipients {
 			for i, t := range other.tries {
-				fresh := i == 0 || r.w.fallbackAfter > 0 || len(p.messages) > 1
-				if fresh && t.from < left && t.peer.concurrency <= len(r.w.pages) {
+				fresh := i == 0 || w.fallbackAfter > 0 || len(p.messages) > 1
+				if fresh && t.from < left && t.peer.concurrency <= len(w.pages) {
 					turn = max(turn, t.to)
 				}
 			}
 		}
 	}
-	if left > turn+leavesWithin {
-		r.violates(fmt.Sprintf("it could have left at %v, and waited %v", turn, left-turn), lane...)
-	}
+	return turn
 }
 
 func (r *recipient) checkOrder() {

@@ -167,7 +167,7 @@ func (p *peer) find(id string) *pageCopy {
 func (p *peer) take(d dice, c *pageCopy) {
 	w := p.w
 	c.fate, c.words = held, c.try.words
-	p.copies, c.recipient.copies = append(p.copies, c), append(c.recipient.copies, c)
+	p.copies, c.copies = append(p.copies, c), append(c.copies, c)
 	w.say(c.recipient, func() string { return fmt.Sprintf("peer %s takes words %05b", p.name, c.words) })
 	if p.protocol == bus.WCTP && d.chance(20) {
 		p.report(d, c, held)
