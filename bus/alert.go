@@ -63,6 +63,9 @@ type Update struct {
 	Recipient int    `json:"recipient"` // index into the target's recipients
 	Action    Action `json:"action"`
 	Responder string `json:"responder,omitempty"`
+	// Priority is what the link is told. The update itself waits with its page's
+	// priority, so that a page's updates cannot overtake each other.
+	Priority Priority `json:"priority,omitempty"`
 
 	// Parts are the ids under which the link knows the page. They are not stored:
 	// an update may be accepted before its page has left.

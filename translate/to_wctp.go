@@ -46,6 +46,7 @@ func (l *Link) WCTPRequest(a Attempt) *wctp.Document {
 	case m.Kind == bus.KindLocate:
 		op = &wctp.DeviceLocation{Originator: from, Control: question, Recipient: to, FixType: fixTypes[m.Options.Fix]}
 	case m.Kind == bus.KindUpdate:
+		control.Priority = wctp.Priority(m.Update.Priority)
 		op = &wctp.SubmitRequestUpdate{
 			SubmitTimestamp: timestamp, Originator: from, Control: control, Recipient: to,
 			MessageToUpdate: a.Content.Text, Action: wctp.UpdateAction(strings.ToUpper(string(m.Update.Action))), ResponderID: m.Update.Responder,

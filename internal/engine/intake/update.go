@@ -222,10 +222,12 @@ func newUpdate(page *bus.Message, d *bus.Delivery, link *engine.Peer, o order) *
 	to := page.Recipients[d.Recipient]
 	m := &bus.Message{
 		Kind: bus.KindUpdate, Account: page.Account, Accepted: now, Sender: o.Sender, Deviations: o.Deviations,
-		Update: &bus.Update{Target: page.ID, Recipient: d.Recipient, Action: o.Update.Action, Responder: o.Update.Responder},
+		Update: &bus.Update{
+			Target: page.ID, Recipient: d.Recipient, Action: o.Update.Action, Responder: o.Update.Responder, Priority: o.Options.Priority,
+		},
 		// A release that does not know updates would send one as an empty page. No link
 		// has this network, so such a release refuses it instead.
-		Options: bus.Options{Priority: o.Options.Priority, Network: "IHE updates", NetworkRequired: true},
+		Options: bus.Options{Priority: page.Options.Priority, Network: "IHE updates", NetworkRequired: true},
 	}
 	start := now
 	if d.Sendable() { // the update must outlast the wait for its page

@@ -1,6 +1,7 @@
 package scenario
 
 import (
+	"context"
 	"fmt"
 	"net/http"
 	"strings"
@@ -128,6 +129,32 @@ func TestEscalationFollowsItsPageAndHoldsUpNoOther(t *testing.T) {
 	gt.Equal(t, "updates before their page", len(r.metro.Updates.All()), 0)
 	r.metro.Behave()
 	gt.Equal(t, "priority", r.updated(wctp.ActionEscalate, r.paged()).Control.Priority, wctp.PriorityHigh)
+}
+
+func TestUpdatesOfAPageKeepTheirOrderWhateverTheirPriority(t *testing.T) {
+	t.Parallel()
+	r := startWCTP(t, wctpSetup{metro: iheLink})
+	r.ihe(wctp.CodeOK, wctpPage(wardHost, "m1", "5550100", "Bed 4"))
+	page := r.paged()
+	actions := []wctp.UpdateAction{wctp.ActionEscalate, wctp.ActionDeescalate, wctp.ActionCancel}
+	priorities := []wctp.Priority{wctp.PriorityHigh, wctp.PriorityLow, wctp.PriorityNormal}
+
+	// The first update is held at the link's door until the others are stored.
+	door, open := context.WithCancel(t.Context())
+	defer open()
+	intercept(r.metro.Peer, `"ESCALATE"`, func(w http.ResponseWriter, req *http.Request) {
+		<-door.Done()
+		r.metro.Normal().ServeHTTP(w, req)
+	})
+	for i, action := range actions {
+		op := update(action, "m1", "5550100")
+		op.Control.Priority = priorities[i]
+		r.ihe(wctp.CodeOK, op)
+	}
+	open()
+	for i, action := range actions {
+		gt.Equal(t, "priority", r.updated(action, page).Control.Priority, priorities[i])
+	}
 }
 
 func TestEscalationOfAPageThatNeverLeavesIsNotSent(t *testing.T) {
