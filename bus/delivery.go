@@ -99,6 +99,8 @@ type Terms struct {
 	// UniqueIDs is set if the link takes each id only once. It makes one message of
 	// all attempts under an id, and may never take an id that it has refused.
 	UniqueIDs bool `json:"unique_ids,omitempty"`
+	// Updates is set if the link had offered to take an [Update].
+	Updates bool `json:"updates,omitempty"`
 }
 
 // Part is one of the pages that a delivery takes. Most take one.

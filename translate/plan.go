@@ -96,7 +96,7 @@ func (l *Link) check(m *bus.Message) *Refusal {
 }
 
 func (l *Link) terms(m *bus.Message) bus.Terms {
-	t := bus.Terms{Timeout: l.ReceiptTimeout}
+	t := bus.Terms{Timeout: l.ReceiptTimeout, Updates: l.IHE >= wctp.IHEV1R2}
 	switch {
 	case m.Kind == bus.KindStatus:
 	case m.Kind.Question():

@@ -92,8 +92,8 @@ type Canceller interface {
 // Updater is a link that may be able to pass on a message of [bus.KindUpdate]. Unlike
 // a [Canceller]'s, its peer says only that it has queued the update.
 type Updater interface {
-	// TakesUpdates is false once it is known that the peer takes none.
-	TakesUpdates() bool
+	// TakesUpdates is false once it is known that the peer takes none for d.
+	TakesUpdates(d *bus.Delivery) bool
 }
 
 // Negotiator is a link that asks its peer what it offers.

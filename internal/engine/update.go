@@ -17,10 +17,10 @@ func (*PageFirstError) Error() string { return "the page that is to be updated h
 // needless is the outcome of an update whose page ended without reaching a link.
 var needless = bus.Outcome{State: bus.Cancelled, PAPCode: 1000, WCTPCode: 900, Text: "Not needed: its page did not reach the link"}
 
-// TakesUpdates reports whether an update may be stored for the link.
-func (p *Peer) TakesUpdates() bool {
+// TakesUpdates reports whether an update to d may be stored for the link.
+func (p *Peer) TakesUpdates(d *bus.Delivery) bool {
 	updater, ok := p.Driver.(Updater)
-	return ok && updater.TakesUpdates()
+	return ok && updater.TakesUpdates(d)
 }
 
 // Shortfall is the link's, if it is a [Negotiator].

@@ -107,7 +107,7 @@ func (svc *Service) canCancel(m *bus.Message, d *bus.Delivery) bool {
 		return !d.Stopped
 	}
 	link := svc.Setup.Load().Links[d.Link]
-	return m.Kind == bus.KindPage && engine.MayBeOut(d) && link != nil && link.TakesUpdates()
+	return m.Kind == bus.KindPage && engine.MayBeOut(d) && link != nil && link.TakesUpdates(d)
 }
 
 // retryBar says why a delivery may not be sent again, or nothing if it may.

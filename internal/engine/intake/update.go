@@ -176,7 +176,7 @@ func (in *Intake) reprioritize(ctx context.Context, t target, o order) ([]Cancel
 func (in *Intake) passOnUpdate(ctx context.Context, page *bus.Message, c *Cancellation, o order) error {
 	d := &c.Delivery
 	link := in.Setup.Load().Links[d.Link]
-	if page.Kind != bus.KindPage || link == nil || !link.TakesUpdates() {
+	if page.Kind != bus.KindPage || link == nil || !link.TakesUpdates(d) {
 		return nil
 	}
 	m := newUpdate(page, d, link, o)

@@ -48,16 +48,18 @@ func (l *link) Plan(m *bus.Message) (*engine.Plan, *engine.Refusal) { return l.p
 
 // Resume implements [engine.Resumer].
 func (l *link) Resume(m *bus.Message, d *bus.Delivery) (*engine.Plan, *engine.Refusal) {
+	l.offered(true) // the terms are to be those of the attempt that follows
 	return l.plannerFor(m).Resume(m, d)
 }
 
-// TakesUpdates implements [engine.Updater].
-func (l *link) TakesUpdates() bool {
+// TakesUpdates implements [engine.Updater]. A peer whose offer is not known may be
+// down, or may never answer a query. The terms on which it took the page tell which.
+func (l *link) TakesUpdates(d *bus.Delivery) bool {
 	if l.wanted < wctp.IHEV1R2 {
 		return false
 	}
 	o := l.offered(true)
-	return o.ihe == wctp.IHEV1R2 || !o.settled()
+	return o.ihe == wctp.IHEV1R2 || !o.settled() && (d.Terms.Updates || !d.Queued)
 }
 
 // Shortfall implements [engine.Negotiator].

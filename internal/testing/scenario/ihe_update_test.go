@@ -114,6 +114,20 @@ func TestCancelIsPassedOnForEachPartAfterARestart(t *testing.T) {
 	r.updated(wctp.ActionDeescalate, pages[0])
 }
 
+func TestLinkThatIgnoresTheQueryGetsNoUpdateAfterARestart(t *testing.T) {
+	t.Parallel()
+	r := startWCTP(t, wctpSetup{metro: iheLink})
+	intercept(r.metro.Peer, "wctp-VersionQuery", http.NotFound)
+	r.Restart("")
+	r.ihe(wctp.CodeOK, wctpPage(wardHost, "m1", "5550100", "Bed 4"))
+	r.Await(r.messageOf(r.paged()), func(d *bus.Delivery) bool { return d.Queued })
+
+	r.Restart("")
+	r.ihe(wctp.CodeFunctionNotSupported, update(wctp.ActionCancel, "m1", "5550100"))
+	r.ihe(wctp.CodeOK, wctpPage(wardHost, "m2", "5550100", "Bed 5"))
+	gt.Equal(t, "the pager's next page", r.paged().Text, "Bed 5")
+}
+
 func TestEscalationFollowsItsPageAndHoldsUpNoOther(t *testing.T) {
 	t.Parallel()
 	r := startWCTP(t, wctpSetup{metro: iheLink})
