@@ -106,6 +106,10 @@ func claim(parts int, await bool) Claim {
 	return c
 }
 
+func recalled(part int) Report {
+	return Report{Verdict: VerdictFailed, Part: part, Outcome: cancelledAtLink}
+}
+
 func TestSteps(t *testing.T) {
 	var (
 		once, awaited, split = claim(1, false), claim(1, true), claim(2, true)
@@ -121,6 +125,7 @@ func TestSteps(t *testing.T) {
 		delivered = Report{Verdict: VerdictDelivered}
 		queued    = Report{Verdict: VerdictTaken}
 		returned  = Report{Verdict: VerdictDeferred}
+		forgot    = Report{Verdict: VerdictFailed, Part: 1, Outcome: Outcome{State: Unknown, PAPCode: 2004}}
 		second    = Report{Verdict: VerdictDelivered, Part: 1}
 		failed    = Report{Verdict: VerdictFailed, Outcome: noPager, Fingerprint: "f"}
 		reply     = Report{Verdict: VerdictReplied, Reply: &Reply{}, Fingerprint: "r"}
@@ -180,6 +185,8 @@ func TestSteps(t *testing.T) {
 		"the deadline passes in doubt":                {ConfirmNever, push, []Step{once, timedOut, wait(2 * time.Hour)}, "timeout 4001 +outcome"},
 		"a host hears of a late receipt":              {ConfirmPreferred, host, []Step{awaited, taken, wait(11 * time.Minute), delivered, delivered}, "timeout 4000 +queued +outcome +late_delivery"},
 		"a receipt for the text before its split":     {ConfirmRequired, push, []Step{awaited, timedOut, split, taken, delivered}, "delivered 1000 confirmed repeat +outcome"},
+		"the link cancels both parts":                 {ConfirmRequired, push, []Step{split, taken, split, taken, Cancel{}, recalled(0), recalled(1)}, "cancelled 1000 +outcome"},
+		"it cancels one part, and forgot the other":   {ConfirmRequired, push, []Step{split, taken, split, taken, Cancel{}, recalled(0), forgot}, "unknown 2004 +outcome"},
 		"its link is removed":                         {ConfirmNever, push, []Step{Withdraw{}}, "undeliverable 3000 +outcome"},
 		"its link is removed, in doubt":               {ConfirmNever, push, []Step{once, timedOut, Withdraw{}}, "unknown 3000 +outcome"},
 	} {
