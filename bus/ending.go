@@ -50,6 +50,9 @@ func (d *Delivery) conclude(m *Message) {
 // cancelled only when there is none of any part.
 func (d *Delivery) certainFailure() *Outcome {
 	for _, p := range d.Parts {
+		if p.givenUp() && p.Failure.State == Unknown && d.Sendable() {
+			continue // the link has only lost track of this part, so the rest still go
+		}
 		if p.givenUp() && !p.MayBeOut() && !d.Elsewhere && (!p.Cancelled || !slices.ContainsFunc(d.Parts, Part.mayHaveArrived)) {
 			return p.Failure
 		}

@@ -110,6 +110,10 @@ func recalled(part int) Report {
 	return Report{Verdict: VerdictFailed, Part: part, Outcome: cancelledAtLink}
 }
 
+func forgot(part int) Report {
+	return Report{Verdict: VerdictFailed, Part: part, Outcome: Outcome{State: Unknown, PAPCode: 2004}}
+}
+
 func TestSteps(t *testing.T) {
 	var (
 		once, awaited, split = claim(1, false), claim(1, true), claim(2, true)
@@ -125,7 +129,6 @@ func TestSteps(t *testing.T) {
 		delivered = Report{Verdict: VerdictDelivered}
 		queued    = Report{Verdict: VerdictTaken}
 		returned  = Report{Verdict: VerdictDeferred}
-		forgot    = Report{Verdict: VerdictFailed, Part: 1, Outcome: Outcome{State: Unknown, PAPCode: 2004}}
 		second    = Report{Verdict: VerdictDelivered, Part: 1}
 		failed    = Report{Verdict: VerdictFailed, Outcome: noPager, Fingerprint: "f"}
 		reply     = Report{Verdict: VerdictReplied, Reply: &Reply{}, Fingerprint: "r"}
@@ -186,7 +189,9 @@ func TestSteps(t *testing.T) {
 		"a host hears of a late receipt":              {ConfirmPreferred, host, []Step{awaited, taken, wait(11 * time.Minute), delivered, delivered}, "timeout 4000 +queued +outcome +late_delivery"},
 		"a receipt for the text before its split":     {ConfirmRequired, push, []Step{awaited, timedOut, split, taken, delivered}, "delivered 1000 confirmed repeat +outcome"},
 		"the link cancels both parts":                 {ConfirmRequired, push, []Step{split, taken, split, taken, Cancel{}, recalled(0), recalled(1)}, "cancelled 1000 +outcome"},
-		"it cancels one part, and forgot the other":   {ConfirmRequired, push, []Step{split, taken, split, taken, Cancel{}, recalled(0), forgot}, "unknown 2004 +outcome"},
+		"it cancels one part, and forgot the other":   {ConfirmRequired, push, []Step{split, taken, split, taken, Cancel{}, recalled(0), forgot(1)}, "unknown 2004 +outcome"},
+		"a forgotten part does not stop the next":     {ConfirmRequired, push, []Step{split, taken, forgot(0), split}, "pending"},
+		"and the page then ends as unknown":           {ConfirmRequired, push, []Step{split, taken, forgot(0), split, taken}, "unknown 2004 +outcome"},
 		"its link is removed":                         {ConfirmNever, push, []Step{Withdraw{}}, "undeliverable 3000 +outcome"},
 		"its link is removed, in doubt":               {ConfirmNever, push, []Step{once, timedOut, Withdraw{}}, "unknown 3000 +outcome"},
 	} {

@@ -97,7 +97,7 @@ func TestDefaults(t *testing.T) {
 			Name: "metro", Protocol: bus.WCTP, URL: "https://carrier.example/wctp", SenderID: "bridge@hospital.example",
 			Version: "v1r1", Mode: Push, Address: "{recipient}", Doctype: true, Receipts: true, Binary: true,
 			Overflow: Split, Unsupported: Mark, Content: ContentText, Concurrency: 32, Timeout: 30 * time.Second, Retry: retry,
-			MaxAge: 24 * time.Hour, ReceiptTimeout: time.Hour, PollInterval: 2 * time.Second, ReplyWindow: 15 * time.Minute,
+			MaxAge: 24 * time.Hour, MaxSends: 3, ReceiptTimeout: time.Hour, PollInterval: 2 * time.Second, ReplyWindow: 15 * time.Minute,
 		}},
 		Routes: []Route{{Match: "*", Link: "metro", FallbackAfter: time.Minute}},
 	})
