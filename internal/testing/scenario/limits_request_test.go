@@ -151,7 +151,7 @@ func TestLimitOnConnectionsDropsThoseThatStall(t *testing.T) {
 
 func TestLimitOnAPeersAnswer(t *testing.T) {
 	t.Parallel()
-	r := newPAPRig(t, papSettings{top: "limits: {answer: 2KiB}", phones: "receipts: false"})
+	r := newPAPRig(t, papSettings{top: "limits: {answer: 2KiB}", metro: "max_sends: 1000", phones: "max_sends: 1000, receipts: false"})
 	for to, peer := range map[string]*gt.Peer{"5550100": r.metro.Peer, "9550100": r.phones.Peer} {
 		peer.Misbehave(func(w http.ResponseWriter, _ *http.Request) { _, _ = w.Write(make([]byte, 2049)) })
 		r.push(r.page(to, 0, to), pap.CodeAccepted)
