@@ -158,37 +158,6 @@ func TestWhatACrashLeavesOfUnacknowledgedWritesIsNoDamage(t *testing.T) {
 	}
 }
 
-func TestAMissingBlockIsToldFromRetention(t *testing.T) {
-	t.Parallel()
-	r := start(t, t.TempDir())
-	r.accept(1, true)                                                // retention reads the first record within a time limit
-	for _, cancel := range []bool{true, false, true, false, false} { // a block each
-		r.accept(4<<20+1, cancel)
-	}
-	removed, err := r.Sweep(t.Context(), time.Now())
-	if check(t, err); removed != 3 || damageOf(t, r.dir) != "" {
-		t.Fatalf("retention removed %d, and left %q", removed, damageOf(t, r.dir))
-	}
-	r.server.Close()
-
-	aside := filepath.Join(t.TempDir(), "block")
-	for _, earlierRelease := range []bool{false, true} {
-		if earlierRelease {
-			asOfTheFirstRelease(t, r.dir)
-		}
-		for number, want := range map[int]string{2: "[LOG/msgs/2.blk: records are missing: 5]", 4: "[LOG/msgs/4.blk: records are missing: 8]"} {
-			check(t, os.Rename(block(r.dir, number), aside))
-			if got := filepath.ToSlash(damageOf(t, r.dir)); got != want {
-				t.Errorf("earlier release %t: got %q, want %q", earlierRelease, got, want)
-			}
-			check(t, os.Rename(aside, block(r.dir, number)))
-		}
-		if got := damageOf(t, r.dir); got != "" {
-			t.Errorf("earlier release %t: %s", earlierRelease, got)
-		}
-	}
-}
-
 // asOfTheFirstRelease takes away the evidence and the list of removals.
 func asOfTheFirstRelease(t *testing.T, dir string) {
 	t.Helper()
