@@ -75,6 +75,7 @@ type Queue[K comparable] struct {
 	passing          []*job[K]             // to be started at once, ahead of such a first job
 
 	running     int
+	busy        int       // the running jobs, with those that have given back their slot
 	retrying    []*job[K] // the retries among the running, oldest first
 	arrivals    uint32
 	retriedLast bool  // the last job that started was a retry
@@ -152,6 +153,13 @@ func (q *Queue[K]) Len() int {
 	q.mu.Lock()
 	defer q.mu.Unlock()
 	return len(q.jobs)
+}
+
+// Busy reports whether a job is running.
+func (q *Queue[K]) Busy() bool {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	return q.busy > 0
 }
 
 // Position says what a job waits for.

@@ -41,6 +41,7 @@ func (q *Queue[K]) pump() {
 func (q *Queue[K]) start(j *job[K], now int64) {
 	q.unplace(j)
 	q.running++
+	q.busy++
 	q.workers.busy.Add(1)
 	j.running, j.started, q.retriedLast = true, now, j.failures > 0
 	q.gate.start(j.failures > 0, now)
@@ -104,6 +105,7 @@ func (q *Queue[K]) do(j *job[K]) *job[K] {
 	q.finish(j, result.Finding)
 	next := q.next()
 	q.pump()
+	q.busy--
 	q.workers.busy.Add(-1)
 	return next
 }
