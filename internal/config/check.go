@@ -141,6 +141,9 @@ func (l *loader) checkNotify(k key, n *Notify) {
 
 func (l *loader) checkRoute(k key, r *Route, c *Config) {
 	l.require(k.sub("match"), r.Match != "")
+	if strings.Contains(string(r.Match), ",") {
+		l.warn(k.sub("match"), "this is one pattern, which matches only recipients with a comma; give each pattern a route of its own")
+	}
 	if l.require(k.sub("link"), r.Link != "") {
 		l.linkName(k.sub("link"), r.Link, c)
 	}

@@ -52,9 +52,6 @@ func (l *loader) checkGroups(k key, c *Config) {
 		l.require(k.sub("name"), g.Name != "")
 		l.unique(k.sub("name"), "group name", g.Name)
 		l.require(k.sub("members"), len(g.Members) > 0)
-		for j, member := range g.Members {
-			l.require(k.sub("members").item(j), member != "")
-		}
 		if g.Name != "" && c.Group(g.Name) == nil {
 			c.GroupByName[strings.ToLower(g.Name)] = g
 		}
@@ -62,8 +59,19 @@ func (l *loader) checkGroups(k key, c *Config) {
 
 	walked := map[*Group]bool{}
 	for i := range c.Groups {
+		l.checkMembers(k.item(i).sub("members"), &c.Groups[i], c)
 		if circle := c.findCircle(&c.Groups[i], nil, walked); circle != nil {
 			l.fail(k.item(i).sub("members"), "a group must not contain itself: %s", strings.Join(circle, " -> "))
+		}
+	}
+}
+
+// checkMembers refuses a list that was written as one member, who would get the
+// pages of all.
+func (l *loader) checkMembers(k key, g *Group, c *Config) {
+	for i, member := range g.Members {
+		if l.require(k.item(i), member != "") && strings.ContainsAny(member, " \t,;") && c.Group(member) == nil {
+			l.fail(k.item(i), "must be one recipient, without a space, or the name of a group; write a list as [a, b]")
 		}
 	}
 }

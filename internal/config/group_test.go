@@ -15,9 +15,9 @@ groups:
 
 func TestGroupsNestAndNameEachMemberOnce(t *testing.T) {
 	c := parse(t, withGroups+`
-  - {name: code-blue, members: ["5550101", Night, "5550103", day]}
+  - {name: code-blue, members: ["5550101", Night, "5550103", day shift]}
   - {name: night, members: ["5550101", "5550102"]}
-  - {name: day, members: [night, 0555]}`)
+  - {name: day shift, members: [night, 0555]}`)
 	equal(t, strings.Join(c.Members(c.Group("CODE-BLUE")), " "), "5550101 5550102 5550103 0555")
 	if c.Group("5550101") != nil {
 		t.Error("a member is taken for a group")
@@ -31,6 +31,9 @@ func TestMistakesInGroups(t *testing.T) {
 		"  - {name: a, members: [1]}\n  - {name: A, members: [2]}":    "groups[1].name: this group name is already used on line 7",
 		"  - {name: a, members: []}":                                  "groups[0].members: must not be empty",
 		"  - {name: a, members: [\"\"]}":                              "groups[0].members[0]: must not be empty",
+		"  - {name: a, members: 5550101 5550102}":                     "groups[0].members[0]: must be one recipient",
+		"  - {name: a, members: [\"5550101,5550102\"]}":               "groups[0].members[0]: must be one recipient",
+		"  - {name: a, members: [1, 5550101;5550102]}":                "groups[0].members[1]: must be one recipient",
 		"  - {members: [1]}":                                          "groups[0].name: is required",
 	} {
 		if _, err := Parse([]byte(withGroups+groups), ".", Protocols); err == nil || !strings.Contains(err.Error(), want) {

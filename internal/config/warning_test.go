@@ -22,6 +22,7 @@ func TestWarnings(t *testing.T) {
 		{"a remote push link", minimal, "6 links[0]: metro is on another machine, and would be told to post its receipts to 127.0.0.1; set public_url"},
 		{"a public_url on loopback", minimal + "public_url: http://localhost:8080", "6 links[0]: metro is on another machine"},
 		{"a return_address on loopback", withLink("return_address: http://[::1]/wctp") + public, "6 links[0]: metro is on another machine"},
+		{"two patterns in one route", withLink("mode: poll") + "  - {match: '555*, 556*', link: metro}", "14 routes[1].match: this is one pattern"},
 		{"a link that is polled", withLink("mode: poll"), ""},
 		{"a link on this machine", edited("carrier.example", "localhost"), ""},
 	} {
