@@ -58,6 +58,8 @@ func (q *request) handle(w http.ResponseWriter, r *http.Request) *wctp.Document 
 func (q *request) note() {
 	q.Operation = "WCTP " + q.doc.Version.String() + " " + q.doc.Operation.Name()
 	q.Deviations = protocol.Deviations(q.doc.Deviations)
+	from := originator(q.doc.Operation)
+	q.Originator = protocol.Originator{ID: from.SenderID, HasPassword: from.SecurityCode != ""}
 	if q.message = translate.FromWCTP(q.doc); q.message != nil {
 		q.Reference = q.message.Sender.Reference
 		for _, r := range q.message.Recipients {
@@ -72,15 +74,9 @@ func (q *request) serve(ctx context.Context) *wctp.Document {
 		if link := q.fromLink(op); link != nil {
 			return q.fromDevice(ctx, link)
 		}
-		return q.submit(ctx, op.Originator)
-	case *wctp.SubmitClientMessage:
-		return q.submit(ctx, op.Originator)
-	case *wctp.SendMsgMulti:
-		return q.submit(ctx, op.Originator)
-	case *wctp.LookupSubscriber:
-		return q.submit(ctx, op.Originator)
-	case *wctp.DeviceLocation:
-		return q.submit(ctx, op.Originator)
+		return q.submit(ctx)
+	case *wctp.SubmitClientMessage, *wctp.SendMsgMulti, *wctp.LookupSubscriber, *wctp.DeviceLocation:
+		return q.submit(ctx)
 	}
 
 	if _, isAnswer := q.doc.Result(); !isAnswer {
@@ -110,11 +106,16 @@ func (q *request) serve(ctx context.Context) *wctp.Document {
 	}
 }
 
-// admit holds the request to its account's rules. It returns the refusal, if any.
+// admit makes the request an account's, and holds it to that one's rules. It returns
+// the refusal, if any.
 func (q *request) admit(account *config.Account) *wctp.Document {
 	q.Account = account
 	if err := q.Admit(); err != nil {
 		return q.fail(err)
+	}
+	// A transient client's password stands in miscInfo, which must not be stored.
+	if m := q.message; m != nil && account.Password.Equal(m.Sender.Info) {
+		m.Sender.Info = ""
 	}
 	return nil
 }

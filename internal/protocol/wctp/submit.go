@@ -12,7 +12,6 @@ import (
 	"github.com/pagebridge/pagebridge/internal/config"
 	"github.com/pagebridge/pagebridge/internal/engine"
 	"github.com/pagebridge/pagebridge/internal/engine/intake"
-	"github.com/pagebridge/pagebridge/internal/protocol"
 	"github.com/pagebridge/pagebridge/wctp"
 )
 
@@ -33,8 +32,8 @@ func (q *request) unknownSender(from wctp.Originator) *wctp.Document {
 }
 
 // submit accepts an account's message or question.
-func (q *request) submit(ctx context.Context, from wctp.Originator) *wctp.Document {
-	q.Originator = protocol.Originator{ID: from.SenderID, HasPassword: from.SecurityCode != ""}
+func (q *request) submit(ctx context.Context) *wctp.Document {
+	from := originator(q.doc.Operation)
 	account := q.sender(from)
 	if account == nil {
 		return q.unknownSender(from)
@@ -44,9 +43,6 @@ func (q *request) submit(ctx context.Context, from wctp.Originator) *wctp.Docume
 
 // submission returns what an account's request asks for, given its message.
 func (q *request) submission(m *bus.Message) intake.Submission {
-	if q.Account.Password.Equal(m.Sender.Info) {
-		m.Sender.Info = ""
-	}
 	sub := intake.Submission{Message: m, Refusal: direct(q.Setup, q.Account, m), Identity: identity(m, q.body), Window: engine.RetryWindow}
 	if multi, ok := q.doc.Operation.(*wctp.SendMsgMulti); ok {
 		sub.Unreachable = intake.LeaveThemOut // the answer names them, so they get no status later (8.2.2.4)

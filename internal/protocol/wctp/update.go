@@ -16,11 +16,7 @@ func (q *request) update(ctx context.Context, op *wctp.SubmitRequestUpdate) *wct
 	if refusal := q.admit(account); refusal != nil {
 		return refusal
 	}
-	m := q.message
-	if account.Password.Equal(m.Sender.Info) {
-		m.Sender.Info = ""
-	}
-	done, err := q.Intake.Update(ctx, account, m, op.MessageToUpdate, identity(m, q.body))
+	done, err := q.Intake.Update(ctx, account, q.message, op.MessageToUpdate, identity(q.message, q.body))
 	if err != nil {
 		return q.fail(err)
 	}
