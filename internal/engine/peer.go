@@ -59,7 +59,7 @@ func (p *Peer) Send(ctx context.Context, m *bus.Message, d *bus.Delivery, plan *
 		t = &Trouble{Status: report.Status, HTTPStatus: answer.StatusCode, Doubt: report.Doubt}
 	}
 	report.Attempt = d.Attempts
-	return p.Storable(report, m, ticket(d, part)), withRetryAfter(t, answer, report.Status)
+	return p.Storable(report, m, TicketOf(d, part)), withRetryAfter(t, answer, report.Status)
 }
 
 // Attempt returns what the link is given to send for one part of a plan.
@@ -69,10 +69,11 @@ func (p *Peer) Attempt(m *bus.Message, d *bus.Delivery, plan *Plan, part int) At
 }
 
 func (p *Peer) part(m *bus.Message, d *bus.Delivery, index int) Part {
-	return Part{Message: m, Delivery: d, Index: index, ID: p.issue(ticket(d, index))}
+	return Part{Message: m, Delivery: d, Index: index, ID: p.issue(TicketOf(d, index))}
 }
 
-func ticket(d *bus.Delivery, part int) bus.Ticket {
+// TicketOf returns the ticket under which its link now knows one part of a delivery.
+func TicketOf(d *bus.Delivery, part int) bus.Ticket {
 	t := bus.Ticket{Message: d.Message, Recipient: d.Recipient, Part: part, Round: d.Round}
 	if d.Terms.UniqueIDs {
 		t.Renewal = d.Parts[part].Renewal
@@ -96,7 +97,7 @@ func (p *Peer) Ask(ctx context.Context, m *bus.Message, d *bus.Delivery) (News, 
 		for _, report := range news.Reports {
 			// That the link does not know a part in doubt is no failure: it is sent again.
 			if part.Stage >= bus.StageTaken || report.Outcome.State != bus.Unknown {
-				all.Reports = append(all.Reports, p.Storable(report, m, ticket(d, i)))
+				all.Reports = append(all.Reports, p.Storable(report, m, TicketOf(d, i)))
 			}
 		}
 		all.Wait = max(all.Wait, news.Wait)
@@ -121,7 +122,7 @@ func (p *Peer) Cancel(ctx context.Context, m *bus.Message, d *bus.Delivery) Reca
 			continue
 		}
 		report, cancelled := canceller.Cancel(ctx, p.part(m, d, i))
-		if report = p.Storable(report, m, ticket(d, i)); cancelled {
+		if report = p.Storable(report, m, TicketOf(d, i)); cancelled {
 			r.Reports = append(r.Reports, report)
 		} else if r.Refusal == nil {
 			r.Refusal, r.Unreachable = &report.Status, report.Verdict == bus.VerdictTrouble

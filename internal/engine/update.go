@@ -74,7 +74,7 @@ func (p *Peer) aim(ctx context.Context, store *bus.Store, m *bus.Message) (*bus.
 	aimed.Update = &update
 	for i, part := range page.Parts {
 		if part.MayBeOut() {
-			update.Parts = append(update.Parts, p.issue(ticket(&page, i)))
+			update.Parts = append(update.Parts, p.issue(TicketOf(&page, i)))
 		}
 	}
 	return &aimed, nil, nil

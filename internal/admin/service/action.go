@@ -75,6 +75,8 @@ func (svc *Service) cancel(ctx context.Context, a Actor, m *bus.Message, recipie
 		switch {
 		case c.PassedOn:
 			summary = c.Reason
+		case c.Unreachable:
+			summary = "Not cancelled: the link could not be asked; try again. " + summary
 		case !c.Cancelled:
 			summary = "Too late to cancel: " + summary
 		case c.Delivery.State != bus.Cancelled: // its outcome came first, and stands

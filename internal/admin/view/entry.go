@@ -9,6 +9,7 @@ import (
 
 	"github.com/pagebridge/pagebridge/bus"
 	"github.com/pagebridge/pagebridge/internal/admin/api"
+	"github.com/pagebridge/pagebridge/internal/engine"
 	"github.com/pagebridge/pagebridge/pap"
 	"github.com/pagebridge/pagebridge/wctp"
 )
@@ -74,7 +75,7 @@ func (v View) cause(e *bus.Event) api.Entry {
 	case bus.EventAttempt:
 		entry := api.Entry{
 			Type: api.EntryAttempt, Link: d.Link, Summary: fmt.Sprintf("Attempt %d on %s%s", d.Attempts, d.Link, part(e)),
-			Ticket: v.Issue(bus.Ticket{Message: d.Message, Recipient: d.Recipient, Part: e.Part, Round: d.Round}),
+			Ticket: v.Issue(engine.TicketOf(d, e.Part)),
 		}
 		if d.PossibleRepeat {
 			entry.Summary += ", a possible repeat"

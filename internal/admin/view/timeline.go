@@ -57,8 +57,9 @@ func fold(entries []api.Entry) (api.Entry, int) {
 	return entry, 2 * n
 }
 
-// failure is what two failed attempts must share to count as alike.
-type failure struct{ link, ticket, cause, pap, wctp string }
+// failure is what two failed attempts must share to count as alike. Their ids may
+// differ, since a push proxy gets a new one after each refusal.
+type failure struct{ link, cause, pap, wctp string }
 
 // ownPort is the part of a network error that differs with each connection.
 var ownPort = regexp.MustCompile(`:\d+->`)
@@ -73,5 +74,5 @@ func failureOf(entries []api.Entry) failure {
 	if answer.Verdict != bus.VerdictTrouble && answer.Verdict != bus.VerdictDeferred {
 		return failure{}
 	}
-	return failure{attempt.Link, attempt.Ticket, ownPort.ReplaceAllString(answer.Summary, ""), answer.PAP.String(), answer.WCTP.String()}
+	return failure{attempt.Link, ownPort.ReplaceAllString(answer.Summary, ""), answer.PAP.String(), answer.WCTP.String()}
 }

@@ -173,3 +173,12 @@ func TestAdminConsoleLeadsToEveryRecipientAndActsOnlyOnThoseNamed(t *testing.T) 
 		gt.Equal(t, "where "+typed+" leads", r.ask("GET /find?q="+typed, "").Header.Get("Location"), want)
 	}
 }
+
+func TestAdminCancelIsNotCalledTooLateWhenTheLinkCannotBeAsked(t *testing.T) {
+	t.Parallel()
+	r := newAdminRig(t, papSettings{})
+	id := r.send("p1", "9550100")
+	r.taken("p1")
+	r.phones.Misbehave(gt.Unavailable)
+	gt.Contains(t, "the result", adminResults(r.api().Cancel(t.Context(), id, api.Selection{}))[0], "9550100 false Not cancelled: the link could not be asked")
+}

@@ -167,3 +167,36 @@ func TestAdminReportsByDayAndLinkOrAccount(t *testing.T) {
 	r.prints(day+",ward,3,0,2,1,0,0,", 0, "report", "--tz", "UTC", "--by", "account", "--csv")
 	gt.Contains(t, "the chart", string(r.ask("GET /report", "").Body), day+": 1 failed, 2 unconfirmed")
 }
+
+func TestAdminShowsThePushIDThatAProxyTook(t *testing.T) {
+	t.Parallel()
+	r := newAdminRig(t, papSettings{})
+	var given gt.Inbox[string]
+	r.phones.answer(func(op pap.Operation) pap.Operation {
+		if push, ok := op.(*pap.Push); ok {
+			if given.Add(push.PushID); len(given.All()) < 3 {
+				return &pap.PushResponse{PushID: push.PushID, Code: pap.CodeServiceUnavailable}
+			}
+		}
+		return nil
+	})
+	id := r.send("p1", "9550100")
+	r.taken("p1")
+	var shown []string
+	for _, entry := range r.message(id).Timelines[0].Entries {
+		if entry.Ticket != "" {
+			shown = append(shown, entry.Ticket)
+		}
+	}
+	// The two refusals are one row.
+	gt.Equal(t, "the ids of the attempts", shown, []string{given.All()[0], given.All()[2]})
+}
+
+func TestAdminNamesTheSenderOfARefusedUpdate(t *testing.T) {
+	t.Parallel()
+	r := newAdminRig(t, papSettings{})
+	op := update(wctp.ActionCancel, "alarm-1", "5550100")
+	op.Originator = wctp.Originator{SenderID: "monitor@ward.example", SecurityCode: "wrong"}
+	postIHE(t, r.Gateway, wctp.CodeInvalidSecurityCode, op)
+	gt.Equal(t, "the sender", r.refused(api.Query{}, "alarm-1 [5550100] 402").Refusals[0].Sender, "monitor@ward.example")
+}
