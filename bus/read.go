@@ -177,7 +177,8 @@ func (s *Store) last(ctx context.Context, subject string) (*Event, error) {
 	return s.decode(raw.Data, raw.Seq)
 }
 
-// after returns the first record that follows seq in the log.
+// after returns the first record that follows seq in the log. To any narrower
+// filter NATS may answer by going through every subject, and take no write meanwhile.
 func (s *Store) after(ctx context.Context, seq uint64) (stream.Record, error) {
-	return s.events.Next(ctx, seq, allEvents)
+	return s.events.Next(ctx, seq, ">")
 }

@@ -97,7 +97,7 @@ func (x *external) readRegisters(ctx context.Context) (storedir.Registers, error
 		return nil, err
 	}
 	registers := storedir.Registers{}
-	err = readUpTo(ctx, x.meta, storedir.Meta.Subjects, math.MaxUint64, func(r filestore.Record) error {
+	err = readUpTo(ctx, x.meta, math.MaxUint64, func(r filestore.Record) error {
 		registers.Keep(r)
 		return nil
 	})
@@ -113,7 +113,7 @@ func (x *external) close()       { x.server.Close() }
 func (x *external) read(ctx context.Context, visit func(filestore.Record) error) (state, error) {
 	var held, reused seqset.Set
 	before := x.registers.Removals()
-	err := readUpTo(ctx, x.log, storedir.Log.Subjects, x.start.LastSeq, func(r filestore.Record) error {
+	err := readUpTo(ctx, x.log, x.start.LastSeq, func(r filestore.Record) error {
 		if held.Add(r.Seq); before != nil && before.Listed.Has(r.Seq) && !before.Doomed(r.Seq, r.Time) {
 			reused.Add(r.Seq)
 		}
@@ -149,14 +149,14 @@ func (x *external) read(ctx context.Context, visit func(filestore.Record) error)
 
 // readUpTo passes on a stream's records as far as last. A reader may be served by
 // a replica that is behind, so it is the leader that says when there is no more.
-func readUpTo(ctx context.Context, s stream.Stream, filter string, last uint64, visit func(filestore.Record) error) error {
+func readUpTo(ctx context.Context, s stream.Stream, last uint64, visit func(filestore.Record) error) error {
 	var at uint64
 	take := func(r stream.Record) error {
 		at = r.Seq
 		return visit(filestore.Record(r))
 	}
 	for {
-		next, err := s.Next(ctx, at, filter)
+		next, err := s.Next(ctx, at, ">") // for a narrower filter NATS goes through every subject
 		if errors.Is(err, stream.ErrNotFound) || err == nil && next.Seq > last {
 			return nil
 		}
