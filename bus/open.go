@@ -53,6 +53,7 @@ type Store struct {
 	aead   cipher.AEAD
 
 	removed atomic.Pointer[seqset.Removals] // as last read
+	survey  atomic.Pointer[survey]          // as the last sweep left it
 
 	references references
 }

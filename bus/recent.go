@@ -1,6 +1,9 @@
 package bus
 
-import "sync"
+import (
+	"iter"
+	"sync"
+)
 
 // These bound the encoded size of the events that are kept in memory. A message
 // is needed until it has been sent, and the events after it only for a moment.
@@ -68,10 +71,7 @@ func (r *recent) add(e *Event, size int) {
 	}
 	for ; len(w.events) > 0 && w.bytes+size > limit; w.events = w.events[1:] {
 		old := w.events[0]
-		if p := old.place(); r.places[p] == old.Event {
-			delete(r.places, p)
-		}
-		delete(r.events, old.Seq)
+		r.drop(old.Event)
 		w.events[0], w.bytes = sized{}, w.bytes-old.size
 	}
 	if r.events == nil {
@@ -109,6 +109,24 @@ func (r *recent) holdsFrom(seq uint64) bool {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	return r.events[seq] != nil && r.newest-seq < near
+}
+
+// forget drops the events at places that retention has emptied.
+func (r *recent) forget(seqs iter.Seq[uint64]) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	for seq := range seqs {
+		if e := r.events[seq]; e != nil {
+			r.drop(e)
+		}
+	}
+}
+
+func (r *recent) drop(e *Event) {
+	if p := e.place(); r.places[p] == e {
+		delete(r.places, p)
+	}
+	delete(r.events, e.Seq)
 }
 
 // clear forgets events that may no longer be in the log.

@@ -1,175 +1,181 @@
 package bus
 
 import (
+	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"slices"
+	"sync/atomic"
 	"time"
 
+	"golang.org/x/sync/errgroup"
+
 	"github.com/pagebridge/pagebridge/internal/platform/seqset"
+)
+
+const (
+	// sweepStep is the number of records that a sweep reads before it removes any.
+	sweepStep = 8192
+	// sweepRequests is the number of requests that a sweep has under way at once.
+	// More would be little faster, and a page's own would wait behind them.
+	sweepRequests = 8
+	// maxPurged is the most records that a log may have to be purged. After a purge
+	// NATS writes out all the subjects that are left, and takes no write meanwhile.
+	maxPurged = 150_000
 )
 
 // Sweep removes the messages that have been settled since before horizon, with
 // their events, and returns their number. It judges by the log alone, and never
 // removes a message with an open delivery or a due notice, nor a record that it
-// cannot read.
-func (s *Store) Sweep(ctx context.Context, horizon time.Time) (int, error) {
-	old, keepFrom, err := s.survey(ctx, horizon)
+// cannot read. It works in steps, so some may have gone even if it fails.
+func (s *Store) Sweep(ctx context.Context, horizon time.Time) (removed int, err error) {
+	// A sweep that fails leaves no survey, and the next begins with the first record.
+	v, err := s.resumeSurvey(ctx, s.survey.Swap(nil), horizon)
 	if err != nil {
 		return 0, err
 	}
-
-	// Everything before the first record that must stay goes in one purge.
-	var going, staying []uint64
-	removed := 0
-	for _, t := range old {
-		if t.expired, err = s.expired(ctx, t); err != nil {
-			return 0, err
+	defer func() {
+		if v.closeReader(); err == nil {
+			s.survey.Store(v)
 		}
-		if !t.expired {
-			keepFrom, staying = min(keepFrom, t.records[0]), append(staying, t.records...)
-			continue
+	}()
+	for more := true; more; {
+		if more, err = v.advance(ctx); err != nil {
+			return removed, fmt.Errorf("read the log: %w", err)
 		}
-		if going = append(going, t.records...); t.records[0] == t.messageSeq {
-			removed++
+		expired, err := v.takeExpired(ctx)
+		if err != nil {
+			return removed, err
 		}
-	}
-	if len(going) == 0 {
-		return 0, nil
-	}
-	if err := s.listRemovals(ctx, seqset.Of(going...), seqset.Of(staying...), keepFrom); err != nil {
-		return 0, fmt.Errorf("list what is to be removed: %w", err)
-	}
-	defer s.recent.clear()
-	if err := s.events.Purge(ctx, keepFrom); err != nil {
-		return 0, fmt.Errorf("purge the log: %w", err)
-	}
-	for _, t := range old {
-		if err := s.removeFrom(ctx, t, keepFrom); err != nil {
-			return 0, err
+		if err := v.listRemovals(ctx, expired); err != nil {
+			return removed, fmt.Errorf("list what is to be removed: %w", err)
+		}
+		if err := s.remove(ctx, expired, v.keepFrom()); err != nil {
+			return removed, err
+		}
+		for _, t := range expired {
+			if !t.orphaned() {
+				removed++
+			}
 		}
 	}
 	return removed, nil
 }
 
-// listRemovals says what is about to go, so that its absence is not taken for damage.
-func (s *Store) listRemovals(ctx context.Context, going, staying seqset.Set, keepFrom uint64) error {
-	newest, err := s.findAt(ctx, going.Max())
-	if err != nil {
+// takeExpired takes out of the survey the trails that are all there is of a
+// settled message, and returns them oldest first.
+func (v *survey) takeExpired(ctx context.Context) ([]*trail, error) {
+	var ripe []*trail
+	for _, t := range v.trails {
+		if !t.spared && !slices.Contains(t.settled, false) {
+			ripe = append(ripe, t)
+		}
+	}
+	slices.SortFunc(ripe, func(a, b *trail) int { return cmp.Compare(a.records[0], b.records[0]) })
+	err := eachTrail(ctx, ripe, func(ctx context.Context, t *trail) error {
+		if t.orphaned() {
+			t.spared = !v.store.Gone(ctx, t.messageSeq)
+			return nil
+		}
+		// NATS counts the records beyond the horizon, and those that it cannot read too.
+		state, err := v.store.current(ctx, eventPrefix+string(t.id)+".>")
+		t.spared = state.Matches != uint64(len(t.records))
 		return err
-	}
-	removals, revision, err := s.removals(ctx)
+	})
 	if err != nil {
-		return err
+		return nil, err
 	}
-	removals.Listed = removals.Listed.Minus(staying) // an earlier sweep may have been cut short
-	removals.List(going.Union(seqset.Range(1, keepFrom-1)))
-	if newest.Time.After(removals.Newest) {
-		removals.Newest = newest.Time
+	expired := slices.DeleteFunc(ripe, func(t *trail) bool { return t.spared })
+	for _, t := range expired {
+		delete(v.trails, t.messageSeq)
 	}
-	_, err = s.removalsRegister().Put(ctx, removals, revision)
+	return expired, nil
+}
+
+// listRemovals says what is about to go, so that its absence is not taken for
+// damage. A backup leaves out whatever is listed, so a message is listed whole
+// or not at all.
+func (v *survey) listRemovals(ctx context.Context, expired []*trail) error {
+	going, staying := recordsIn(expired), v.reused.Union(recordsIn(v.reprieved()))
+	if len(going)+len(staying) == 0 {
+		return nil
+	}
+	v.removals.Listed, v.reused = v.removals.Listed.Minus(staying), nil
+	v.removals.List(going.Union(seqset.Range(1, v.keepFrom()-1)))
+	for _, t := range expired {
+		if t.stored.After(v.removals.Newest) {
+			v.removals.Newest = t.stored
+		}
+	}
+	var err error
+	v.revision, err = v.store.removalsRegister().Put(ctx, v.removals, v.revision)
 	return err
 }
 
-// trail is the records of one message that lie before the horizon.
-type trail struct {
-	id         ID
-	messageSeq uint64
-	records    []uint64
-	settled    []bool // by recipient; nil if the message itself is already gone
-	expired    bool
+// reprieved returns the trails that a sweep listed before it was cut short, and
+// that now have to stay. They are known whole only once all that it listed is read.
+func (v *survey) reprieved() (trails []*trail) {
+	if v.next.Seq != 0 && !v.next.Time.After(v.removals.Newest) {
+		return nil
+	}
+	for _, t := range v.trails {
+		if v.removals.Listed.Has(t.records[0]) {
+			trails = append(trails, t)
+		}
+	}
+	return trails
 }
 
-// survey reads the log up to the horizon. It returns the trails in it, by
-// message, and the place of the first record that it has not read.
-func (s *Store) survey(ctx context.Context, horizon time.Time) (map[uint64]*trail, uint64, error) {
-	first, err := s.after(ctx, 0)
-	if errors.Is(err, ErrNotFound) || err == nil && !first.Time.Before(horizon) {
-		return nil, 0, nil
+func recordsIn(trails []*trail) seqset.Set {
+	var records []uint64
+	for _, t := range trails {
+		records = append(records, t.records...)
 	}
-	if err != nil {
-		return nil, 0, err
-	}
+	return seqset.Of(records...)
+}
 
-	ctx, stop := context.WithCancelCause(ctx)
-	defer stop(nil)
-	trails := map[uint64]*trail{}
+// remove takes expired trails out of the log, in which nothing before keepFrom
+// has to stay. Each message goes before its events: without them it would look new.
+func (s *Store) remove(ctx context.Context, expired []*trail, keepFrom uint64) error {
+	if len(expired) == 0 {
+		return nil
+	}
+	defer s.recent.forget(recordsIn(expired).All())
 	state, err := s.events.State(ctx, "")
 	if err != nil {
-		return nil, 0, err
+		return err
 	}
-	unread, whole, past := max(state.FirstSeq, 1), true, false
-	follower := s.Follow(unread-1, func(e *Event) {
-		if past = past || !e.Time.Before(horizon) || ctx.Err() != nil; past {
-			stop(errSurveyed)
-			return
+	var purged uint64 // the place before which nothing is left
+	if expired[0].records[0] < keepFrom && state.Records <= maxPurged {
+		if err := s.events.Purge(ctx, keepFrom); err != nil {
+			return fmt.Errorf("purge the log: %w", err)
 		}
-		extend(trails, e)
-		if whole {
-			unread = e.Seq + 1
+		purged = keepFrom
+	}
+	return eachTrail(ctx, expired, func(ctx context.Context, t *trail) error {
+		for _, seq := range t.records {
+			if seq < purged {
+				continue
+			}
+			if err := s.events.Delete(ctx, seq); err != nil {
+				return fmt.Errorf("delete record %d: %w", seq, err)
+			}
 		}
-	}, func(err error) {
-		// What cannot be judged is not removed.
-		if whole = whole && !isGap(err); errors.Is(err, ErrNewerFormat) {
-			stop(err)
-		}
+		return nil
 	})
-	go func() {
-		if err := follower.Sync(ctx); err != nil {
-			stop(err)
-		}
-		stop(errSurveyed)
-	}()
-	follower.Run(ctx)
-	if err := context.Cause(ctx); !errors.Is(err, errSurveyed) {
-		return nil, 0, err
-	}
-	return trails, unread, nil
 }
 
-var errSurveyed = errors.New("the survey is complete")
-
-func extend(trails map[uint64]*trail, e *Event) {
-	if m := e.Message; m != nil {
-		trails[m.Seq] = &trail{id: m.ID, messageSeq: m.Seq, records: []uint64{m.Seq}, settled: make([]bool, len(m.Recipients))}
-		return
+// eachTrail works on a few trails at a time, in their order, until one fails.
+func eachTrail(ctx context.Context, trails []*trail, work func(context.Context, *trail) error) error {
+	var taken atomic.Int64
+	g, ctx := errgroup.WithContext(ctx)
+	for range min(sweepRequests, len(trails)) {
+		g.Go(func() (err error) {
+			for n := taken.Add(1); err == nil && n <= int64(len(trails)); n = taken.Add(1) {
+				err = work(ctx, trails[n-1])
+			}
+			return err
+		})
 	}
-	d := e.Delivery
-	t := trails[d.MessageSeq]
-	if t == nil {
-		t = &trail{id: d.Message, messageSeq: d.MessageSeq}
-		trails[d.MessageSeq] = t
-	}
-	t.records = append(t.records, e.Seq)
-	if d.Recipient < len(t.settled) {
-		t.settled[d.Recipient] = d.Settled()
-	}
-}
-
-// expired reports whether a trail is all there is of a settled message.
-func (s *Store) expired(ctx context.Context, t *trail) (bool, error) {
-	if t.settled == nil {
-		return s.Gone(ctx, t.messageSeq), nil
-	}
-	if slices.Contains(t.settled, false) {
-		return false, nil
-	}
-	// NATS counts the records that it cannot read too.
-	state, err := s.events.State(ctx, eventPrefix+string(t.id)+".>")
-	return state.Matches == uint64(len(t.records)), err
-}
-
-// removeFrom deletes the records of an expired trail that the purge left. The
-// message goes first: without its events, it would look new.
-func (s *Store) removeFrom(ctx context.Context, t *trail, from uint64) error {
-	for _, seq := range t.records {
-		if !t.expired || seq < from {
-			continue
-		}
-		if err := s.events.Delete(ctx, seq); err != nil {
-			return fmt.Errorf("delete record %d: %w", seq, err)
-		}
-	}
-	return nil
+	return g.Wait()
 }
