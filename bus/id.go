@@ -3,9 +3,9 @@ package bus
 import (
 	"crypto/hmac"
 	"crypto/rand"
-	"crypto/sha256"
 	"encoding/base32"
 	"encoding/binary"
+	"hash"
 	"strconv"
 	"strings"
 )
@@ -115,7 +115,9 @@ func (s *Store) sign(fields ...string) []byte {
 	for _, field := range fields {
 		b = append(binary.AppendUvarint(b, uint64(len(field))), field...)
 	}
-	mac := hmac.New(sha256.New, s.key)
+	mac := s.macs.Get().(hash.Hash)
+	defer s.macs.Put(mac)
+	mac.Reset()
 	mac.Write(b)
 	return mac.Sum(nil)
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"crypto/cipher"
 	"fmt"
+	"sync"
 	"sync/atomic"
 
 	"github.com/nats-io/nats.go"
@@ -49,7 +50,7 @@ type Store struct {
 	sole   bool
 	wrote  func(*Message, *Event)
 	onGap  func(error)
-	key    []byte
+	macs   sync.Pool // of hash.Hash, keyed with the store's key
 	aead   cipher.AEAD
 
 	removed atomic.Pointer[seqset.Removals] // as last read

@@ -3,12 +3,14 @@ package bus
 import (
 	"crypto/aes"
 	"crypto/cipher"
+	"crypto/hmac"
+	"crypto/sha256"
 	"encoding/json"
 	"fmt"
 )
 
 func (s *Store) useKey(key []byte) error {
-	s.key = key
+	s.macs.New = func() any { return hmac.New(sha256.New, key) }
 	block, err := aes.NewCipher(s.sign("seal"))
 	if err != nil {
 		return err

@@ -5,15 +5,17 @@ import (
 	"github.com/pagebridge/pagebridge/internal/text/xmldoc"
 )
 
-// instructions are the attributes that say to whom, when and how a push goes.
-var instructions = xmldoc.NewInstructions(
+// instructionNames are the attributes that say to whom, when and how a push goes.
+var instructionNames = []string{
 	"address-value", "replace-push-id", "replace-method", "deliver-before-timestamp", "deliver-after-timestamp",
 	"ppg-notify-requested-to", "progress-notes-requested", "priority", "delivery-method",
 	"network", "network-required", "bearer", "bearer-required",
-)
+}
+
+var instructions = xmldoc.NewInstructions(instructionNames...).Beside("push-id", "source-reference")
 
 // pushID may be misspelt like an instruction, but does no harm where it is ignored.
-var pushID = xmldoc.NewInstructions("push-id")
+var pushID = xmldoc.NewInstructions("push-id").Beside(instructionNames...).Beside("source-reference")
 
 // respell gives the instructions in and below n the names that the DTD has.
 func respell(n node) {

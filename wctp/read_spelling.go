@@ -12,7 +12,7 @@ import (
 var instructions = xmldoc.NewInstructions(
 	"deliveryAfter", "deliveryBefore", "deliveryPriority", "preformatted", "allowTruncation", "allowResponse",
 	"notifyWhenQueued", "notifyWhenDelivered", "notifyWhenRead", "sendResponsesToID",
-)
+).Beside("messageID", "transactionID")
 
 // multiInstructions mean something only to a message for several recipients.
 var multiInstructions = xmldoc.NewInstructions("allRecipsRequired")

@@ -124,6 +124,7 @@ func (e *embedded) start(ctx context.Context, listen string) (*instance, error) 
 		ServerName: "pagebridge", NoSigs: true, DontListen: true, MaxPayload: maxPayload,
 		JetStream: true, StoreDir: e.cfg.Dir, SyncAlways: e.cfg.Sync != config.SyncInterval,
 		JetStreamMaxStore: maxStore, JetStreamMaxMemory: maxMemory, DisableJetStreamBanner: true,
+		NoSublistCache: true, // nearly every subject is used once or twice, so the cache only churns
 	}
 	door := newDoor(e.token, e.cfg.Subscribers)
 	if listen != "" {

@@ -12,14 +12,22 @@ import (
 // so one that is misspelt is obeyed or refused.
 type Instructions struct {
 	names, stems []string
+	// proper are the names that are spelt as they should be, and need no thought.
+	proper []string
 }
 
 // NewInstructions returns the instructions with these names.
 func NewInstructions(names ...string) Instructions {
-	in := Instructions{names: names}
+	in := Instructions{names: names, proper: names}
 	for _, name := range names {
 		in.stems = append(in.stems, instructionStem(name))
 	}
+	return in
+}
+
+// Beside returns the instructions for elements that also have these attributes.
+func (in Instructions) Beside(others ...string) Instructions {
+	in.proper = slices.Concat(in.proper, others)
 	return in
 }
 
@@ -57,7 +65,7 @@ func (in Instructions) Respell(e *Element) {
 		return
 	}
 	for i, a := range e.Attrs {
-		if slices.ContainsFunc(in.names, func(name string) bool { return strings.EqualFold(name, a.Name) }) {
+		if slices.ContainsFunc(in.proper, func(name string) bool { return strings.EqualFold(name, a.Name) }) {
 			continue
 		}
 		name := in.meant(a.Name, 1)
