@@ -70,20 +70,31 @@ func (g *groupWriter) write(ctx context.Context, r Write) (uint64, error) {
 
 // flush writes until nothing waits.
 func (g *groupWriter) flush() {
-	for writes := g.take(); len(writes) > 0; writes = g.take() {
-		// One conflict refuses a whole batch, and does not say whose it was.
-		if len(writes) < minBatch || errors.Is(g.writeBatch(writes), ErrConflict) {
+	for g.stillFlushing() {
+		if writes := g.take(nil); len(writes) < minBatch {
 			g.writeEach(writes)
+		} else {
+			g.writeBatch(writes)
 		}
 	}
 }
 
-// take returns the next writes, or none once the flush is over.
-func (g *groupWriter) take() []*pendingWrite {
+func (g *groupWriter) stillFlushing() bool {
 	g.mu.Lock()
 	defer g.mu.Unlock()
-	var writes []*pendingWrite
-	for size := 0; len(g.waiting) > 0 && len(writes) < maxBatch && size < maxBatchBytes; {
+	g.flushing = len(g.waiting) > 0
+	return g.flushing
+}
+
+// take adds the writes that wait, as far as one batch can hold them.
+func (g *groupWriter) take(writes []*pendingWrite) []*pendingWrite {
+	size := 0
+	for _, w := range writes {
+		size += len(w.Data)
+	}
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	for len(g.waiting) > 0 && len(writes) < maxBatch && size < maxBatchBytes {
 		w := g.waiting[0]
 		g.waiting[0], g.waiting = nil, g.waiting[1:]
 		select {
@@ -93,7 +104,6 @@ func (g *groupWriter) take() []*pendingWrite {
 			size += len(w.Data)
 		}
 	}
-	g.flushing = len(writes) > 0
 	return writes
 }
 
@@ -105,38 +115,61 @@ func (g *groupWriter) writeEach(writes []*pendingWrite) {
 	wg.Wait()
 }
 
-// writeBatch finishes the writes, unless it returns ErrConflict.
-func (g *groupWriter) writeBatch(writes []*pendingWrite) error {
-	last, err := g.commit(writes)
-	if errors.Is(err, ErrConflict) {
-		return err
-	}
-	for i, w := range writes {
-		w.finish(last-uint64(len(writes)-1-i), err)
-	}
-	return err
-}
-
-// commit sends an atomic batch and returns the place of its last record. The
-// server stores a batch without gaps.
-func (g *groupWriter) commit(writes []*pendingWrite) (uint64, error) {
+// writeBatch commits the writes as one atomic batch, together with those that
+// arrive while the server opens it. Opening takes most of a batch's calls of fsync.
+func (g *groupWriter) writeBatch(writes []*pendingWrite) {
 	ctx, cancel := context.WithTimeout(context.Background(), RequestTimeout)
 	defer cancel()
-	id := rand.Text()
-	member := func(i int) *nats.Msg {
-		msg := writes[i].msg()
-		msg.Header.Set(batchIDHeader, id)
-		msg.Header.Set(batchSequenceHeader, strconv.Itoa(i+1))
-		return msg
+	b := batch{js: g.js, id: rand.Text()}
+	var last uint64
+	err := b.open(ctx, writes[0].Write)
+	if err == nil {
+		writes = g.take(writes)
+		last, err = b.commit(ctx, writes[1:])
 	}
-	for i := range len(writes) - 1 {
-		if err := g.js.Conn().PublishMsg(member(i)); err != nil {
+	if errors.Is(err, ErrConflict) { // one refuses the whole batch, and does not say whose it was
+		g.writeEach(writes)
+		return
+	}
+	for i, w := range writes {
+		w.finish(last-uint64(len(writes)-1-i), err) // the server stores a batch without gaps
+	}
+}
+
+// batch is an atomic batch that is being sent.
+type batch struct {
+	js   jetstream.JetStream
+	id   string
+	sent int
+}
+
+func (b *batch) member(w Write) *nats.Msg {
+	b.sent++
+	msg := w.msg()
+	msg.Header.Set(batchIDHeader, b.id)
+	msg.Header.Set(batchSequenceHeader, strconv.Itoa(b.sent))
+	return msg
+}
+
+// open sends the first write, and waits until the server is ready for the rest.
+// If the server refuses it, it refuses the commit too.
+func (b *batch) open(ctx context.Context, first Write) error {
+	if _, err := b.js.Conn().RequestMsgWithContext(ctx, b.member(first)); err != nil {
+		return writeError(err)
+	}
+	return nil
+}
+
+// commit sends the other writes, and returns the place of the last.
+func (b *batch) commit(ctx context.Context, rest []*pendingWrite) (uint64, error) {
+	for _, w := range rest[:len(rest)-1] {
+		if err := b.js.Conn().PublishMsg(b.member(w.Write)); err != nil {
 			return 0, writeError(err)
 		}
 	}
-	last := member(len(writes) - 1)
+	last := b.member(rest[len(rest)-1].Write)
 	last.Header.Set(batchCommitHeader, "1")
-	ack, err := g.js.PublishMsg(ctx, last)
+	ack, err := b.js.PublishMsg(ctx, last)
 	if err != nil {
 		return 0, writeError(err)
 	}
