@@ -1,14 +1,13 @@
 package main
 
 import (
-	"encoding/json"
 	"errors"
-	"io"
 
 	"github.com/spf13/cobra"
 
 	"github.com/pagebridge/pagebridge/internal/gateway"
 	"github.com/pagebridge/pagebridge/internal/tool/codes"
+	"github.com/pagebridge/pagebridge/internal/tool/terminal"
 )
 
 func codesCommand() *cobra.Command {
@@ -30,7 +29,7 @@ it prints the built-in table of each protocol.`,
 				return err
 			}
 			if asJSON {
-				return printJSON(cmd.OutOrStdout(), tables)
+				return terminal.JSON(cmd.OutOrStdout(), tables)
 			}
 			return codes.Print(cmd.OutOrStdout(), tables)
 		},
@@ -53,10 +52,4 @@ func codeTables(path, link string) ([]codes.Table, error) {
 		return nil, err
 	}
 	return codes.InForce(cfg, link)
-}
-
-func printJSON[T any](w io.Writer, value T) error {
-	encoder := json.NewEncoder(w)
-	encoder.SetIndent("", "  ")
-	return encoder.Encode(value)
 }

@@ -67,7 +67,7 @@ func sendCommand() *cobra.Command {
 			}
 			results := send.Send(cmd.Context(), f.gateway, f.page, f.wait, f.timeout)
 			if f.asJSON {
-				return cmp.Or(printJSON(cmd.OutOrStdout(), results), verdict(results))
+				return cmp.Or(terminal.JSON(cmd.OutOrStdout(), results), verdict(results))
 			}
 			printResults(cmd.OutOrStdout(), results)
 			return verdict(results)

@@ -35,6 +35,9 @@ type Protocol interface {
 	NewNotifier(env Env) Notifier
 }
 
+// UserAgent is what the gateway calls itself in its requests.
+const UserAgent = "Pagebridge"
+
 // Env is what a link or a notifier is given to work with.
 type Env struct {
 	Limits config.Limits

@@ -3,9 +3,9 @@ package engine
 import (
 	"encoding/base64"
 	"strings"
-	"unicode/utf8"
 
 	"github.com/pagebridge/pagebridge/bus"
+	"github.com/pagebridge/pagebridge/internal/text/clip"
 )
 
 // Every later event of a delivery repeats the link's words, so they are bounded.
@@ -18,7 +18,7 @@ const (
 func (p *Peer) Storable(r bus.Report, m *bus.Message, t bus.Ticket) bus.Report {
 	r.Part, r.Round, r.Renewal = t.Part, t.Round, t.Renewal
 	r.Status = p.scrub(r.Status, m.Recipients[t.Recipient].Authorization)
-	r.Tracking = clip(r.Tracking, maxToken)
+	r.Tracking = clip.To(r.Tracking, maxToken, "")
 	if r.Reply != nil && p.IsSecret(r.Reply.Info) {
 		r.Reply.Info = ""
 	}
@@ -41,17 +41,6 @@ func (p *Peer) scrub(s bus.Status, authorization string) bus.Status {
 			s.Text = strings.ReplaceAll(s.Text, secret, "***")
 		}
 	}
-	s.Text, s.Timestamp = clip(s.Text, maxWords), clip(s.Timestamp, maxToken)
+	s.Text, s.Timestamp = clip.To(s.Text, maxWords, ""), clip.To(s.Timestamp, maxToken, "")
 	return s
-}
-
-// clip cuts s to at most n bytes, between characters.
-func clip(s string, n int) string {
-	if len(s) <= n {
-		return s
-	}
-	for !utf8.RuneStart(s[n]) && n > 0 {
-		n--
-	}
-	return strings.Clone(s[:n])
 }

@@ -16,6 +16,7 @@ import (
 	"github.com/pagebridge/pagebridge/internal/engine/queue"
 	"github.com/pagebridge/pagebridge/internal/platform/httpd"
 	"github.com/pagebridge/pagebridge/internal/platform/post"
+	"github.com/pagebridge/pagebridge/internal/text/clip"
 )
 
 // Trouble is a request that did not get through, or was put off. Links and
@@ -114,7 +115,7 @@ func ofStatus(answer *post.Answer) *Trouble {
 	status := answer.StatusCode
 	text := strings.TrimSpace(fmt.Sprintf("HTTP %d %s", status, http.StatusText(status)))
 	if target, err := url.Parse(answer.Location); err == nil && answer.Location != "" && status/100 == 3 {
-		text += " to " + clip((&url.URL{Scheme: target.Scheme, Host: target.Host, Path: target.Path}).String(), maxWords/2)
+		text += " to " + clip.To((&url.URL{Scheme: target.Scheme, Host: target.Host, Path: target.Path}).String(), maxWords/2, "")
 	}
 	return &Trouble{
 		Status: bus.Status{Text: text}, HTTPStatus: status, Wait: min(answer.RetryAfter, maxWait),

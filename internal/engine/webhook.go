@@ -42,7 +42,7 @@ func (w webhook) Notify(ctx context.Context, n Notification) (Reception, error) 
 	if err != nil {
 		return Reception{}, err
 	}
-	request := post.Request{URL: n.URL, UserAgent: "Pagebridge", ContentType: "application/json", Header: http.Header{}, Body: body, MaxAnswer: maxWebhookAnswer}
+	request := post.Request{URL: n.URL, UserAgent: UserAgent, ContentType: "application/json", Header: http.Header{}, Body: body, MaxAnswer: maxWebhookAnswer}
 	request.Header.Set(standardwebhooks.HeaderWebhookID, id)
 	request.Header.Set(standardwebhooks.HeaderWebhookTimestamp, strconv.FormatInt(now.Unix(), 10))
 	request.Header.Set(standardwebhooks.HeaderWebhookSignature, signature)

@@ -4,13 +4,13 @@ import (
 	"bytes"
 	"io"
 	"net/http"
-	"strings"
 	"time"
 
 	"golang.org/x/time/rate"
 
 	"github.com/pagebridge/pagebridge/internal/platform/httpd"
 	"github.com/pagebridge/pagebridge/internal/protocol"
+	"github.com/pagebridge/pagebridge/internal/text/clip"
 )
 
 const (
@@ -31,7 +31,7 @@ func (g *Gateway) stray() http.Handler {
 	receipts, others := rate.NewLimiter(rate.Every(time.Second), strayBurst), rate.NewLimiter(rate.Every(time.Second), strayBurst)
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		if r.Method == http.MethodPost {
-			path := strings.ToValidUTF8(r.URL.Path[:min(len(r.URL.Path), maxStrayPath)], "")
+			path := clip.To(r.URL.Path, maxStrayPath, "")
 			switch receipt := isReceipt(r.Body); {
 			case receipt && receipts.Allow():
 				g.log.Warn("a receipt was posted to a wrong path, and is lost; check public_url, the link's return_address and any proxy",

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/pagebridge/pagebridge/bus"
+	"github.com/pagebridge/pagebridge/internal/text/clip"
 )
 
 // Anyone can be refused, so what is kept of a refusal is bounded, and more tightly
@@ -61,17 +62,17 @@ func (q *Request) leftOut(refused []bus.Recipient) {
 func (q *Request) record(what string, addresses []string, code int, reason string) {
 	r := Refusal{
 		Time: time.Now().UTC(), Account: q.accountName(), Source: q.Credentials.Source, Protocol: q.Protocol,
-		Reference: clip(q.Reference, maxRefusedText), Sender: clip(q.Originator.ID, maxRefusedAddress), Code: code, Cause: clip(reason, maxRefusedText),
+		Reference: kept(q.Reference, maxRefusedText), Sender: kept(q.Originator.ID, maxRefusedAddress), Code: code, Cause: kept(reason, maxRefusedText),
 	}
-	kept := maxRefusedRecipients
+	most := maxRefusedRecipients
 	if q.Account == nil {
-		kept = maxStrangerRecipients
+		most = maxStrangerRecipients
 		if q.Setup.Account(q.Credentials.Username) != nil { // any other name may be a password in the wrong field
 			r.Sender = cmp.Or(r.Sender, q.Credentials.Username)
 		}
 	}
-	for _, address := range addresses[:min(kept, len(addresses))] {
-		r.Recipients = append(r.Recipients, clip(cmp.Or(q.Setup.Recipient(q.Protocol, address).To, address), maxRefusedAddress))
+	for _, address := range addresses[:min(most, len(addresses))] {
+		r.Recipients = append(r.Recipients, kept(cmp.Or(q.Setup.Recipient(q.Protocol, address).To, address), maxRefusedAddress))
 	}
 	r.MoreRecipients = len(addresses) - len(r.Recipients)
 
@@ -82,10 +83,5 @@ func (q *Request) record(what string, addresses []string, code int, reason strin
 	}
 }
 
-// clip returns a copy of at most limit bytes, which does not keep the request in memory.
-func clip(text string, limit int) string {
-	if len(text) > limit {
-		return strings.ToValidUTF8(text[:limit], "") + "…"
-	}
-	return strings.Clone(text)
-}
+// kept returns a bounded copy of a text, which does not hold the request in memory.
+func kept(text string, limit int) string { return strings.Clone(clip.To(text, limit, "…")) }

@@ -23,6 +23,7 @@ import (
 	"github.com/pagebridge/pagebridge/internal/admin/api"
 	"github.com/pagebridge/pagebridge/internal/config"
 	"github.com/pagebridge/pagebridge/internal/platform/httpd"
+	"github.com/pagebridge/pagebridge/internal/platform/sleep"
 )
 
 // policy allows the console's own files and forms, and nothing inline.
@@ -141,12 +142,7 @@ func (g *Guard) find(r *http.Request, proves func(config.Operator) bool) (who co
 	}
 	source := httpd.Source(r)
 	wait, ok := g.throttle.attempt(source, who.Name != "", time.Now())
-	if !ok {
-		return config.Operator{}, ErrTooMany
-	}
-	select {
-	case <-time.After(wait):
-	case <-r.Context().Done():
+	if !ok || !sleep.For(r.Context(), wait) {
 		return config.Operator{}, ErrTooMany
 	}
 	if who.Name == "" {

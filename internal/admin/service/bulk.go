@@ -9,6 +9,7 @@ import (
 	"github.com/pagebridge/pagebridge/bus"
 	"github.com/pagebridge/pagebridge/internal/admin/api"
 	"github.com/pagebridge/pagebridge/internal/admin/history"
+	"github.com/pagebridge/pagebridge/internal/platform/parallel"
 )
 
 const (
@@ -47,7 +48,7 @@ func (svc *Service) Bulk(ctx context.Context, a Actor, verb api.Verb, q api.Quer
 	for len(hits) > 0 && err == nil && progress.Next == "" {
 		some := hits[:min(atOnce, len(hits))]
 		var results []*api.Result
-		results, err = eachAtOnce(ctx, atOnce, some, func(ctx context.Context, hit history.Hit) (*api.Result, error) {
+		results, err = parallel.Map(ctx, atOnce, some, func(ctx context.Context, hit history.Hit) (*api.Result, error) {
 			r, err := svc.actOn(ctx, a, verb, query, hit)
 			return r, unlessNotFound(err)
 		})

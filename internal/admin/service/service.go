@@ -18,8 +18,6 @@ import (
 	"net/http"
 	"time"
 
-	"golang.org/x/sync/errgroup"
-
 	"github.com/pagebridge/pagebridge/bus"
 	"github.com/pagebridge/pagebridge/internal/admin/api"
 	"github.com/pagebridge/pagebridge/internal/admin/history"
@@ -28,10 +26,11 @@ import (
 	"github.com/pagebridge/pagebridge/internal/engine"
 	"github.com/pagebridge/pagebridge/internal/engine/dispatch"
 	"github.com/pagebridge/pagebridge/internal/engine/intake"
+	"github.com/pagebridge/pagebridge/internal/platform/parallel"
 )
 
-// parallel is the number of questions that one request has with NATS at once.
-const parallel = 4
+// questions is how many one request has with NATS at once.
+const questions = 4
 
 // Service is the operators' side of one gateway.
 type Service struct {
@@ -84,26 +83,7 @@ func Explain(err error) *api.Error {
 
 // each returns the results of do for a list, in its order.
 func each[In, Out any](ctx context.Context, list []In, do func(context.Context, In) (Out, error)) ([]Out, error) {
-	return eachAtOnce(ctx, parallel, list, do)
-}
-
-// eachAtOnce is like each, with up to n calls under way.
-func eachAtOnce[In, Out any](ctx context.Context, n int, list []In, do func(context.Context, In) (Out, error)) ([]Out, error) {
-	results := make([]Out, len(list))
-	g, ctx := errgroup.WithContext(ctx)
-	g.SetLimit(n)
-	for i, item := range list {
-		g.Go(func() (err error) {
-			if err = ctx.Err(); err == nil {
-				results[i], err = do(ctx, item)
-			}
-			return err
-		})
-	}
-	if err := g.Wait(); err != nil {
-		return nil, err
-	}
-	return results, nil
+	return parallel.Map(ctx, questions, list, do)
 }
 
 func checkRecipient(i, recipients int) error {

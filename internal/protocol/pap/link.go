@@ -29,6 +29,7 @@ var _ interface {
 
 // NewLink implements [engine.Protocol].
 func (Protocol) NewLink(cfg *config.Link, env engine.Env, _ engine.Link) engine.Link {
+	// It names no User-Agent, which Kannel would copy into every SMS.
 	l := &link{Planner: protocol.NewPlanner(cfg, env.Limits, translate.PAPCodes()), cfg: cfg, env: env, client: pap.Client{
 		URL: cfg.URL, HTTP: env.HTTP, Username: cfg.Username, Password: cfg.Password.Reveal(),
 		MaxAnswer: int64(env.Limits.Answer), Write: pap.WriteOptions{OmitDoctype: !cfg.Doctype},

@@ -35,7 +35,7 @@ func (x notifier) Notify(ctx context.Context, n engine.Notification) (engine.Rec
 // post sends one notification. Many initiators answer with an HTTP success that
 // is empty or says OK, and that is enough.
 func (x notifier) post(ctx context.Context, n engine.Notification, doc *pap.Document) (engine.Reception, error) {
-	client := pap.Client{URL: n.URL, HTTP: x.HTTP, UserAgent: "Pagebridge", MaxAnswer: int64(x.Limits.Answer), Write: pap.WriteOptions{OmitDoctype: !n.Account.Doctype}}
+	client := pap.Client{URL: n.URL, HTTP: x.HTTP, UserAgent: engine.UserAgent, MaxAnswer: int64(x.Limits.Answer), Write: pap.WriteOptions{OmitDoctype: !n.Account.Doctype}}
 	answer, err := post(ctx, &client, doc)
 	if errors.Is(err, pap.ErrEmptyAnswer) {
 		return engine.Reception{Result: bus.NoticeAcknowledged}, nil

@@ -30,7 +30,7 @@ var _ engine.Asker = (*link)(nil)
 func (Protocol) NewLink(cfg *config.Link, env engine.Env, previous engine.Link) engine.Link {
 	l := &link{Planner: protocol.NewPlanner(cfg, env.Limits, translate.WCTPCodes()), cfg: cfg, env: env, client: wctp.Client{
 		URL: cfg.URL, HTTP: env.HTTP, Username: cfg.Username, Password: cfg.Password.Reveal(),
-		UserAgent: "Pagebridge", MaxAnswer: int64(env.Limits.Answer), NoDoctype: !cfg.Doctype,
+		UserAgent: engine.UserAgent, MaxAnswer: int64(env.Limits.Answer), NoDoctype: !cfg.Doctype,
 	}}
 	p := &l.Profile
 	p.WCTPVersion, _ = wctp.ParseVersion(cfg.Version) // the configuration has been checked

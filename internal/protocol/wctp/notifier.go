@@ -34,7 +34,7 @@ func (Protocol) NewNotifier(env engine.Env) engine.Notifier { return notifier{en
 
 // Notify posts a notice, which only a wctp-Confirmation acknowledges (8.6.1).
 func (x notifier) Notify(ctx context.Context, n engine.Notification) (engine.Reception, error) {
-	client := wctp.Client{URL: n.URL, HTTP: x.HTTP, UserAgent: "Pagebridge", MaxAnswer: int64(x.Limits.Answer), NoDoctype: !n.Account.Doctype}
+	client := wctp.Client{URL: n.URL, HTTP: x.HTTP, UserAgent: engine.UserAgent, MaxAnswer: int64(x.Limits.Answer), NoDoctype: !n.Account.Doctype}
 	answer, err := post(ctx, &client, noticeDocument(n.Message, n.Event, n.Notice, x.Issue))
 	if err != nil {
 		return engine.Reception{}, err

@@ -60,7 +60,7 @@ func decodeLegacy(data []byte, label string) ([]byte, error) {
 	if err != nil {
 		enc, err = ianaindex.IANA.Encoding(label)
 	}
-	name := clip(label, maxQuotedName)
+	name := quotable(label)
 	if err != nil || enc == nil {
 		return nil, errorf(Malformed, "the charset %q is not supported", name)
 	}
@@ -97,7 +97,7 @@ func decodeNarrow(data []byte, declared, transport string, devs *Deviations) ([]
 	other, otherErr := decodeLabelled(data, transport)
 	if err != nil || otherErr != nil || !bytes.Equal(text, other) {
 		return nil, errorf(Malformed, "the XML declaration gives the charset as %q and the Content-Type as %q, and the text depends on which is right",
-			clip(declared, maxQuotedName), clip(transport, maxQuotedName))
+			quotable(declared), quotable(transport))
 	}
 	return text, nil
 }

@@ -3,6 +3,8 @@ package xmldoc
 import (
 	"slices"
 	"strings"
+
+	"github.com/pagebridge/pagebridge/internal/text/clip"
 )
 
 // Deviation is a departure from a specification that was forgiven.
@@ -58,16 +60,11 @@ func (list *Deviations) Add(kind string, detail ...string) {
 	if same >= maxPerKind || len(*list) >= maxDeviations {
 		return
 	}
-	d := Deviation{Kind: kind, Detail: clip(strings.Join(detail, " "), maxDetail)}
+	d := Deviation{Kind: kind, Detail: clip.To(strings.Join(detail, " "), maxDetail, "...")}
 	if !slices.Contains(*list, d) {
 		*list = append(*list, d)
 	}
 }
 
-// clip shortens s to about limit bytes.
-func clip(s string, limit int) string {
-	if len(s) <= limit {
-		return s
-	}
-	return strings.ToValidUTF8(s[:limit], "") + "..."
-}
+// quotable shortens a name that an error or a deviation is to quote.
+func quotable(name string) string { return clip.To(name, maxQuotedName, "...") }

@@ -170,7 +170,7 @@ func (e *Element) Prune(drop func(*Element) bool) {
 // Note records a deviation on the element's document, naming the element.
 func (e *Element) Note(kind, detail string) {
 	if e != nil {
-		e.doc.Deviations.Add(kind, clip(e.Name, maxQuotedName)+":", detail)
+		e.doc.Deviations.Add(kind, quotable(e.Name)+":", detail)
 	}
 }
 
@@ -187,7 +187,7 @@ func (e *Element) noteLeftovers() {
 	}
 	for i, a := range e.Attrs {
 		if e.asked&(1<<i) == 0 {
-			e.Note(KindUnknownAttribute, clip(a.Name, maxQuotedName))
+			e.Note(KindUnknownAttribute, quotable(a.Name))
 		}
 	}
 	if !e.textTaken && e.HasText() {
@@ -197,7 +197,7 @@ func (e *Element) noteLeftovers() {
 		if c.known {
 			c.noteLeftovers()
 		} else {
-			e.Note(KindUnknownElement, clip(c.Name, maxQuotedName))
+			e.Note(KindUnknownElement, quotable(c.Name))
 		}
 	}
 }

@@ -108,7 +108,7 @@ func (in Instructions) refuse(e *Element, name, value string) {
 	if Trim(value) == "" {
 		return
 	}
-	where := clip(name, maxQuotedName) + " in " + clip(e.Name, maxQuotedName)
+	where := quotable(name) + " in " + quotable(e.Name)
 	if meant := in.meant(name, 2); meant != "" {
 		e.Failf("%s looks like %s, but is misspelt, repeated or out of place, and would be ignored", where, meant)
 		return

@@ -144,9 +144,9 @@ func (b *builder) setAttr(e *Element, q qname, value string) error {
 	case i < 0:
 		e.Attrs = append(e.Attrs, Attr{Name: name, Value: strings.Clone(value)})
 	case e.Attrs[i].Value == value:
-		b.doc.Deviations.Add(KindDuplicate, "the attribute", clip(name, maxQuotedName))
+		b.doc.Deviations.Add(KindDuplicate, "the attribute", quotable(name))
 	default:
-		return b.errorf(Malformed, "the attribute "+clip(name, maxQuotedName)+" is given twice with different values")
+		return b.errorf(Malformed, "the attribute "+quotable(name)+" is given twice with different values")
 	}
 	return nil
 }

@@ -74,7 +74,7 @@ func decodeWideLabelled(data []byte, label string) ([]byte, error) {
 	if form, ok := sniffWide(data); ok {
 		return form.decode(data)
 	}
-	return nil, errorf(Malformed, "the charset is given as %q, but the bytes have no byte-order mark and do not look like it", clip(label, maxQuotedName))
+	return nil, errorf(Malformed, "the charset is given as %q, but the bytes have no byte-order mark and do not look like it", quotable(label))
 }
 
 func (f wideForm) unit(data []byte) rune {

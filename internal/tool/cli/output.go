@@ -1,14 +1,10 @@
 package cli
 
 import (
-	"encoding/json"
 	"fmt"
-	"io"
 	"strings"
 	"text/tabwriter"
 	"time"
-	"unicode"
-	"unicode/utf16"
 
 	"github.com/spf13/cobra"
 
@@ -24,7 +20,7 @@ func printer[T any](cmd *cobra.Command, text func(*table, T)) func(T) error {
 	}
 	return func(result T) error {
 		if asJSON, _ := cmd.Flags().GetBool("json"); asJSON {
-			return printJSON(cmd.OutOrStdout(), result)
+			return terminal.JSON(cmd.OutOrStdout(), result)
 		}
 		var out strings.Builder
 		t := &table{tabwriter.NewWriter(&out, 0, 0, 2, ' ', 0)}
@@ -37,29 +33,6 @@ func printer[T any](cmd *cobra.Command, text func(*table, T)) func(T) error {
 		}
 		return nil
 	}
-}
-
-// printJSON also escapes the invisible characters that JSON allows, and that a
-// terminal may obey.
-func printJSON[T any](w io.Writer, value T) error {
-	var plain, safe strings.Builder
-	encoder := json.NewEncoder(&plain)
-	encoder.SetEscapeHTML(false)
-	encoder.SetIndent("", "  ")
-	if err := encoder.Encode(value); err != nil {
-		return err
-	}
-	for _, r := range plain.String() {
-		if r == '\n' || unicode.IsGraphic(r) {
-			safe.WriteRune(r)
-			continue
-		}
-		for _, unit := range utf16.AppendRune(nil, r) {
-			fmt.Fprintf(&safe, `\u%04x`, unit)
-		}
-	}
-	_, err := io.WriteString(w, safe.String())
-	return err
 }
 
 // table lines up columns, whose cells it makes safe for a terminal.

@@ -43,7 +43,7 @@ before the page has left, the page is cancelled.`,
 		steps := stepPrinter{cmd: cmd, quiet: *asJSON}
 		steps.say("Test page " + string(m.ID))
 		if m, err = follow(ctx, client, m, time.Now().Add(*wait), &steps); err == nil && *asJSON {
-			err = printJSON(cmd.OutOrStdout(), m)
+			err = terminal.JSON(cmd.OutOrStdout(), m)
 		}
 		if err != nil {
 			return err

@@ -18,6 +18,7 @@ import (
 	"github.com/pagebridge/pagebridge/bus"
 	"github.com/pagebridge/pagebridge/internal/engine"
 	"github.com/pagebridge/pagebridge/internal/platform/httpd"
+	"github.com/pagebridge/pagebridge/internal/platform/sleep"
 	"github.com/pagebridge/pagebridge/translate"
 )
 
@@ -129,9 +130,7 @@ func (g Gateway) dialogue(client *http.Client, timeout time.Duration) dialogue {
 func follow(ctx context.Context, d dialogue, results []Result) {
 	open := func(r Result) bool { return r.Status == Accepted }
 	for pause := firstPause; slices.ContainsFunc(results, open) && ctx.Err() == nil; {
-		select {
-		case <-ctx.Done():
-		case <-time.After(pause):
+		if sleep.For(ctx, pause) {
 			pause = max(min(2*pause, maxPause), d.ask(ctx, results))
 		}
 	}

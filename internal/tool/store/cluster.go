@@ -17,6 +17,7 @@ import (
 	"github.com/pagebridge/pagebridge/internal/config"
 	"github.com/pagebridge/pagebridge/internal/platform/filestore"
 	"github.com/pagebridge/pagebridge/internal/platform/natsd"
+	"github.com/pagebridge/pagebridge/internal/platform/sleep"
 	"github.com/pagebridge/pagebridge/internal/platform/storedir"
 	"github.com/pagebridge/pagebridge/internal/platform/stream"
 )
@@ -168,10 +169,8 @@ func (c *cluster) awaitReplicas(ctx context.Context, name string) (jetstream.Str
 				return info.State, nil
 			}
 		}
-		select {
-		case <-ctx.Done():
+		if !sleep.For(ctx, replicaPoll) {
 			return jetstream.StreamState{}, fmt.Errorf("wait for the replicas of stream %s: %w", name, ctx.Err())
-		case <-time.After(replicaPoll):
 		}
 	}
 }
