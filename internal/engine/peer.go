@@ -139,3 +139,11 @@ func (p *Peer) Polled() bool {
 	_, ok := p.Driver.(Poller)
 	return ok
 }
+
+// Shortfall says what the link is configured for and does not get, if it is a [Negotiator].
+func (p *Peer) Shortfall() string {
+	if negotiator, ok := p.Driver.(Negotiator); ok {
+		return negotiator.Shortfall()
+	}
+	return ""
+}

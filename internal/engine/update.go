@@ -23,14 +23,6 @@ func (p *Peer) TakesUpdates(d *bus.Delivery) bool {
 	return ok && updater.TakesUpdates(d)
 }
 
-// Shortfall is the link's, if it is a [Negotiator].
-func (p *Peer) Shortfall() string {
-	if negotiator, ok := p.Driver.(Negotiator); ok {
-		return negotiator.Shortfall()
-	}
-	return ""
-}
-
 // Next returns the plan for the next attempt at a delivery of m, and the message to
 // make it with. If the link cannot carry it, Next returns the outcome that says why.
 // Only an update can give an error, after which it is to be tried later.

@@ -2,7 +2,6 @@ package gateway
 
 import (
 	"context"
-	"sync"
 
 	"github.com/prometheus/client_golang/prometheus"
 
@@ -38,17 +37,6 @@ func (g *Gateway) keepHistory(ctx context.Context, cfg *config.Config) error {
 	}))
 	g.background(ctx, g.history.Run)
 	return nil
-}
-
-// background runs a function until the gateway stops.
-func (g *Gateway) background(ctx context.Context, run func(context.Context)) {
-	var running sync.WaitGroup
-	life, stop := context.WithCancel(context.WithoutCancel(ctx))
-	running.Go(func() { run(life) })
-	g.undo = append(g.undo, func(context.Context) {
-		stop()
-		running.Wait()
-	})
 }
 
 func (g *Gateway) keepRefusal(r protocol.Refusal) {

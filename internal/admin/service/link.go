@@ -2,11 +2,9 @@ package service
 
 import (
 	"context"
-	"errors"
 	"net/http"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/pagebridge/pagebridge/bus"
 	"github.com/pagebridge/pagebridge/internal/admin/api"
@@ -66,59 +64,6 @@ func addBacklog(link *api.Link, b dispatch.Backlog) {
 	link.NotificationsDue += b.Notices
 	if !b.Oldest.IsZero() && (link.OldestWaiting.IsZero() || b.Oldest.Before(link.OldestWaiting)) {
 		link.OldestWaiting = b.Oldest.UTC()
-	}
-}
-
-// Pause stops the sending on a link, or lets it go on.
-func (svc *Service) Pause(ctx context.Context, a Actor, name string, paused bool) (*api.Link, error) {
-	if err := a.check(); err != nil {
-		return nil, err
-	}
-	if _, err := svc.link(ctx, name); err != nil {
-		return nil, err
-	}
-	action, by := api.Action{Action: api.Resume, Link: name, Result: "Resumed"}, pause{}
-	if paused {
-		action.Action, action.Result, by = api.Pause, "Paused", pause{a.title(), time.Now().UTC(), a.Reason}
-	}
-	err := svc.Dispatcher.Pause(ctx, name, paused)
-	if err == nil {
-		err = svc.notePause(ctx, name, by)
-	}
-	if svc.audit(a, action, err); err != nil {
-		return nil, err
-	}
-	return svc.link(ctx, name)
-}
-
-// pause says who paused a link.
-type pause struct {
-	By     string    `json:"by"`
-	At     time.Time `json:"at"`
-	Reason string    `json:"reason,omitempty"`
-}
-
-// pauses is in the store, since a pause may outlast the audit's record of it.
-func (svc *Service) pauses() bus.Register[map[string]pause] {
-	return bus.NewRegister[map[string]pause](svc.Store, "pauses")
-}
-
-// notePause records a pause or, if that is zero, its end.
-func (svc *Service) notePause(ctx context.Context, link string, p pause) error {
-	for {
-		all, revision, err := svc.pauses().Get(ctx)
-		if err != nil {
-			return err
-		}
-		if all == nil {
-			all = map[string]pause{}
-		}
-		if all[link] = p; p == (pause{}) {
-			delete(all, link)
-		}
-		if _, err = svc.pauses().Put(ctx, all, revision); !errors.Is(err, bus.ErrConflict) {
-			return err
-		}
 	}
 }
 

@@ -134,3 +134,13 @@ func (svc *Service) Names() (accounts, links []string) {
 	}
 	return accounts, links
 }
+
+// Refusals returns one page of the refused requests that match, newest first.
+func (svc *Service) Refusals(ctx context.Context, q api.Query) (*api.Refusals, error) {
+	query, err := compileNotes(q)
+	if err != nil {
+		return nil, err
+	}
+	refusals, next, coverage := svc.History.Refusals(ctx, query, cmp.Or(q.Limit, api.DefaultLimit))
+	return &api.Refusals{Refusals: refusals, Next: noteCursor(next), Coverage: coverage}, nil
+}

@@ -3,13 +3,11 @@ package cli
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"strconv"
 
 	"github.com/spf13/cobra"
 
 	"github.com/pagebridge/pagebridge/internal/admin/api"
-	"github.com/pagebridge/pagebridge/internal/tool/terminal"
 )
 
 func reportCommand() *cobra.Command {
@@ -53,30 +51,4 @@ func listReport(t *table, report *api.Report) {
 		t.row(r.Day, cmp.Or(r.Name, "-"), strconv.Itoa(r.Total), strconv.Itoa(r.Confirmed), strconv.Itoa(r.Unconfirmed), strconv.Itoa(r.Failed),
 			strconv.Itoa(r.Cancelled), strconv.Itoa(r.Pending), cmp.Or(api.Seconds(r.MedianSeconds), "-"), cmp.Or(api.Seconds(r.P95Seconds), "-"))
 	}
-}
-
-func statusCommand() *cobra.Command {
-	cmd := &cobra.Command{
-		Use:     "status",
-		Short:   "Print a gateway's version and running configuration",
-		Long:    "Print a gateway's version, its warnings, and the configuration in force, with its\ndefaults and without its secrets.",
-		Example: "  bridge status",
-		Args:    cobra.NoArgs,
-	}
-	output := printer(cmd, func(t *table, s *api.Status) {
-		t.field("Version", s.Version)
-		t.field("Started", stamp(s.Started))
-		for _, warning := range s.Warnings {
-			t.field("Warning", localized(warning))
-		}
-		fmt.Fprint(t.cells, "\n", terminal.Block(s.Configuration, ""))
-	})
-	operate(cmd, func(ctx context.Context, client *api.Client, _ []string) error {
-		status, err := client.Status(ctx)
-		if err != nil {
-			return err
-		}
-		return output(status)
-	})
-	return cmd
 }

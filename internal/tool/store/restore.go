@@ -118,9 +118,9 @@ func verifyBackup(ctx context.Context, file *os.File) (*restoration, error) {
 func (t *Tool) install(ctx context.Context, r *restoration) (err error) {
 	var to target
 	if t.Config.NATS.URL != "" {
-		to, err = openCluster(ctx, t.Config.NATS, r.largest)
+		to, err = openExternalTarget(ctx, t.Config.NATS, r.largest)
 	} else {
-		to, err = openDirectory(ctx, t.Config.NATS.Dir)
+		to, err = openEmbeddedTarget(ctx, t.Config.NATS.Dir)
 	}
 	if err != nil {
 		return err

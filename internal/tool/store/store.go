@@ -14,8 +14,6 @@ import (
 	"fmt"
 	"time"
 
-	"golang.org/x/time/rate"
-
 	"github.com/pagebridge/pagebridge/internal/config"
 	"github.com/pagebridge/pagebridge/internal/platform/filestore"
 	"github.com/pagebridge/pagebridge/internal/platform/repair"
@@ -96,17 +94,20 @@ type counter struct {
 	out         *terminal.Printer
 	verb        string
 	done, total uint64
-	sometimes   rate.Sometimes
+	shown       time.Time // or when the pass began
 }
 
 func (t *Tool) count(verb string, total uint64) *counter {
-	return &counter{out: t.Progress, verb: verb, total: total, sometimes: rate.Sometimes{Interval: time.Second}}
+	return &counter{out: t.Progress, verb: verb, total: total, shown: time.Now()}
 }
 
 // passing counts each record on its way to visit, which may be nil.
 func (c *counter) passing(visit func(filestore.Record) error) func(filestore.Record) error {
 	return func(r filestore.Record) error {
-		c.sometimes.Do(func() { c.out.Linef("%d of %d records %s", c.done, max(c.done, c.total), c.verb) })
+		if time.Since(c.shown) >= time.Second {
+			c.shown = time.Now()
+			c.out.Linef("%d of %d records %s", c.done, max(c.done, c.total), c.verb)
+		}
 		if c.done++; visit == nil {
 			return nil
 		}

@@ -10,18 +10,18 @@ import (
 	"github.com/pagebridge/pagebridge/internal/platform/stream"
 )
 
-// directory is the target for an embedded store.
-type directory struct {
+// embeddedTarget is the target for an embedded store.
+type embeddedTarget struct {
 	dir, staging string
 	unlock       func()
 }
 
-func openDirectory(ctx context.Context, dir string) (target, error) {
+func openEmbeddedTarget(ctx context.Context, dir string) (target, error) {
 	unlock, err := storedir.Lock(dir)
 	if err != nil {
 		return nil, stopFirst(err)
 	}
-	d := &directory{dir: dir, unlock: unlock}
+	d := &embeddedTarget{dir: dir, unlock: unlock}
 	if err = checkVacant(ctx, dir); err == nil {
 		d.staging, err = storedir.Stage(dir)
 	}
@@ -44,11 +44,11 @@ func checkVacant(ctx context.Context, dir string) error {
 	return nil
 }
 
-func (d *directory) write(_ context.Context, s stream.Config, fill func(filestore.Put) error) error {
+func (d *embeddedTarget) write(_ context.Context, s stream.Config, fill func(filestore.Put) error) error {
 	return storedir.WriteStream(d.staging, s, fill)
 }
 
-func (d *directory) commit(ctx context.Context, records uint64) error {
+func (d *embeddedTarget) commit(ctx context.Context, records uint64) error {
 	store, err := storedir.Inspect(ctx, d.staging)
 	if err != nil {
 		return err
@@ -68,7 +68,7 @@ func (d *directory) commit(ctx context.Context, records uint64) error {
 	return storedir.Commit(d.dir, "")
 }
 
-func (d *directory) close() {
+func (d *embeddedTarget) close() {
 	_ = os.RemoveAll(d.staging) // the next restore removes what is left
 	d.unlock()
 }

@@ -9,16 +9,11 @@ import (
 
 	"github.com/pagebridge/pagebridge/internal/admin/api"
 	"github.com/pagebridge/pagebridge/internal/admin/guard"
-	"github.com/pagebridge/pagebridge/internal/admin/history"
 	"github.com/pagebridge/pagebridge/internal/config"
 	"github.com/pagebridge/pagebridge/internal/platform/httpd"
 )
 
-const (
-	maxReason = 500
-	// reportDays is how far back a report goes unless it is told.
-	reportDays = 30
-)
+const maxReason = 500
 
 // Actor is who takes an action, from where, and why.
 type Actor struct{ Name, Source, Reason string }
@@ -91,37 +86,4 @@ func (svc *Service) Audit(ctx context.Context, q api.Query) (*api.Audit, error) 
 	}
 	actions, next, coverage := svc.History.Actions(ctx, query, cmp.Or(q.Limit, api.DefaultLimit))
 	return &api.Audit{Actions: actions, Next: noteCursor(next), Coverage: coverage}, nil
-}
-
-// Refusals returns one page of the refused requests that match, newest first.
-func (svc *Service) Refusals(ctx context.Context, q api.Query) (*api.Refusals, error) {
-	query, err := compileNotes(q)
-	if err != nil {
-		return nil, err
-	}
-	refusals, next, coverage := svc.History.Refusals(ctx, query, cmp.Or(q.Limit, api.DefaultLimit))
-	return &api.Refusals{Refusals: refusals, Next: noteCursor(next), Coverage: coverage}, nil
-}
-
-// Report sums up the deliveries of each day, by link unless the query says by account.
-func (svc *Service) Report(ctx context.Context, q api.Query) (*api.Report, error) {
-	zone, err := q.Location()
-	if err != nil {
-		return nil, err
-	}
-	now := time.Now().In(zone)
-	p, err := q.Period(now)
-	if err != nil {
-		return nil, err
-	}
-	if p.Until.IsZero() {
-		p.Until = now
-	}
-	if p.Since.IsZero() {
-		year, month, day := p.Until.In(zone).Date()
-		p.Since = time.Date(year, month, day-reportDays+1, 0, 0, 0, 0, zone)
-	}
-	report := &api.Report{By: cmp.Or(q.By, api.ByLink), Zone: zone.String(), Since: p.Since.UTC(), Until: p.Until.UTC()}
-	report.Rows, report.Coverage = svc.History.Report(ctx, history.Query{Account: q.Account, Link: q.Link, Period: p}, report.By, zone)
-	return report, nil
 }

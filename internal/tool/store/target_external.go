@@ -31,12 +31,12 @@ const (
 	replicaPoll = 100 * time.Millisecond
 )
 
-// cluster is the target for an external NATS, of one server or several.
+// externalTarget is the target for an external NATS, of one server or several.
 //
 // Both streams are uploaded as the server's own snapshots, which keeps the
 // records' numbers. The registers come first, marked as unfinished: gateways
 // refuse such a store, and the next restore may remove it.
-type cluster struct {
+type externalTarget struct {
 	server   *natsd.Server
 	js       jetstream.JetStream
 	replicas int
@@ -44,12 +44,12 @@ type cluster struct {
 	mine bool
 }
 
-func openCluster(ctx context.Context, cfg config.NATS, largest int) (target, error) {
+func openExternalTarget(ctx context.Context, cfg config.NATS, largest int) (target, error) {
 	server, err := connect(ctx, cfg)
 	if err != nil {
 		return nil, err
 	}
-	c := &cluster{server: server, replicas: cfg.Replicas}
+	c := &externalTarget{server: server, replicas: cfg.Replicas}
 	if c.js, err = jetstream.New(server.Conn()); err == nil {
 		err = c.vacate(ctx)
 	}
@@ -64,7 +64,7 @@ func openCluster(ctx context.Context, cfg config.NATS, largest int) (target, err
 }
 
 // vacate removes what an earlier restore has left, and refuses anything else.
-func (c *cluster) vacate(ctx context.Context) error {
+func (c *externalTarget) vacate(ctx context.Context) error {
 	for _, name := range []string{storedir.Meta.Name, storedir.Log.Name} {
 		s, err := c.js.Stream(ctx, name)
 		switch {
@@ -82,7 +82,7 @@ func (c *cluster) vacate(ctx context.Context) error {
 }
 
 // remove takes the stream with the mark last.
-func (c *cluster) remove(ctx context.Context) error {
+func (c *externalTarget) remove(ctx context.Context) error {
 	for _, name := range []string{storedir.Log.Name, storedir.Meta.Name} {
 		if err := c.js.DeleteStream(ctx, name); err != nil && !errors.Is(err, jetstream.ErrStreamNotFound) {
 			return fmt.Errorf("remove stream %s: %w", name, err)
@@ -91,12 +91,12 @@ func (c *cluster) remove(ctx context.Context) error {
 	return nil
 }
 
-func (c *cluster) config(s stream.Config) jetstream.StreamConfig {
+func (c *externalTarget) config(s stream.Config) jetstream.StreamConfig {
 	s.Replicas = c.replicas
 	return s.JetStream()
 }
 
-func (c *cluster) write(ctx context.Context, s stream.Config, fill func(filestore.Put) error) error {
+func (c *externalTarget) write(ctx context.Context, s stream.Config, fill func(filestore.Put) error) error {
 	cfg := c.config(s)
 	if s.Name == storedir.Meta.Name {
 		stream.MarkUnfinished(&cfg)
@@ -133,7 +133,7 @@ func (c *cluster) write(ctx context.Context, s stream.Config, fill func(filestor
 	return nil
 }
 
-func (c *cluster) commit(ctx context.Context, records uint64) error {
+func (c *externalTarget) commit(ctx context.Context, records uint64) error {
 	ctx, cancel := context.WithTimeout(ctx, loadWait)
 	defer cancel()
 	if _, err := c.awaitReplicas(ctx, storedir.Meta.Name); err != nil {
@@ -154,7 +154,7 @@ func (c *cluster) commit(ctx context.Context, records uint64) error {
 }
 
 // awaitReplicas returns once every server has its copy: at first only one has.
-func (c *cluster) awaitReplicas(ctx context.Context, name string) (jetstream.StreamState, error) {
+func (c *externalTarget) awaitReplicas(ctx context.Context, name string) (jetstream.StreamState, error) {
 	behind := func(peer *jetstream.PeerInfo) bool { return !peer.Current || peer.Lag > 0 }
 	for {
 		ask, cancel := context.WithTimeout(ctx, stream.RequestTimeout)
@@ -175,7 +175,7 @@ func (c *cluster) awaitReplicas(ctx context.Context, name string) (jetstream.Str
 	}
 }
 
-func (c *cluster) close() {
+func (c *externalTarget) close() {
 	if c.mine {
 		ctx, cancel := context.WithTimeout(context.Background(), answerWait)
 		defer cancel()
