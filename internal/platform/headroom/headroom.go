@@ -3,7 +3,9 @@
 // By default Go lets the heap grow to twice what is live. That makes a gateway
 // with little stored collect all the time, and one with much stored take far
 // more memory than it needs. So the headroom has a floor, and shrinks in
-// proportion once the heap is large.
+// proportion once the heap is large. A million stored messages keep up to 260 MB
+// alive, which takes half a second of processor time to mark. They get the
+// headroom that a process of 500 MB has left.
 package headroom
 
 import (
@@ -16,7 +18,7 @@ import (
 const (
 	least        = 32 << 20  // bytes that may be allocated between collections
 	leastPercent = 30        // of the live heap, where that is more
-	large        = 128 << 20 // the size up to which the heap may double
+	large        = 368 << 20 // the size up to which the heap may double
 	// smallest is the heap below which Go scales the percentage itself.
 	smallest = 4 << 20
 )

@@ -26,7 +26,7 @@ func TestPaceFollowsTheLiveHeap(t *testing.T) {
 	medium := make([]byte, 48<<20)
 	await("a medium", func(percent uint64) bool { return percent == 100 })
 	runtime.KeepAlive(medium)
-	large := make([]byte, 200<<20)
+	large := make([]byte, 300<<20)
 	await("a large", func(percent uint64) bool { return percent == leastPercent })
 	runtime.KeepAlive(large)
 }
