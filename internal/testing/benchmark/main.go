@@ -11,6 +11,7 @@ import (
 	"os/signal"
 	"path/filepath"
 	"regexp"
+	"slices"
 
 	"github.com/pagebridge/pagebridge/internal/testing/kannel"
 )
@@ -36,7 +37,12 @@ var measurements = []struct {
 	{"cycle", (*bench).cycle},
 	{"reverse", (*bench).reverse},
 	{"fanout", (*bench).fanOut},
+	{"million", (*bench).million},
+	{"steady", (*bench).steady},
 }
+
+// long holds the measurements that run only if -only picks them.
+var long = []string{"million", "steady"}
 
 func main() {
 	rounds := flag.Int("rounds", 3, "rounds of each rate, of which the median counts")
@@ -74,7 +80,7 @@ func start(parent string, rounds int, only string) (int, error) {
 
 	return kannel.Isolate(func() int {
 		for _, m := range measurements {
-			if !wanted.MatchString(m.name) {
+			if !wanted.MatchString(m.name) || only == "" && slices.Contains(long, m.name) {
 				continue
 			}
 			fmt.Println(m.name)

@@ -40,6 +40,22 @@ func (a *arrivals) count() (int, time.Time) {
 	return len(a.times), a.last
 }
 
+// take returns when a page came, if it has, and forgets it.
+func (a *arrivals) take(key string) (time.Time, bool) {
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	at, ok := a.times[key]
+	delete(a.times, key)
+	return at, ok
+}
+
+// clear forgets every page.
+func (a *arrivals) clear() {
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	a.times = nil
+}
+
 // of waits for one page, and returns when it came.
 func (a *arrivals) of(ctx context.Context, key string) (at time.Time, err error) {
 	err = await(ctx, "page "+key, func() bool {
