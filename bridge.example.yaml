@@ -5,7 +5,7 @@
 #
 # docs/configuration.md lists every key.
 
-listen: 127.0.0.1:8080        # POST /pap and POST /wctp
+listen: 127.0.0.1:8080        # POST /pap, /wctp and /v1/messages
 admin_listen: 127.0.0.1:8081  # console, API, metrics and health checks
 
 nats:
