@@ -8,10 +8,14 @@
 package gateway
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"log/slog"
+	"net"
+	"os"
 	"slices"
+	"strings"
 	"sync"
 	"time"
 
@@ -24,7 +28,6 @@ import (
 	"github.com/pagebridge/pagebridge/internal/engine/budget"
 	"github.com/pagebridge/pagebridge/internal/engine/dispatch"
 	"github.com/pagebridge/pagebridge/internal/engine/intake"
-	"github.com/pagebridge/pagebridge/internal/engine/lease"
 	"github.com/pagebridge/pagebridge/internal/platform/httpd"
 	"github.com/pagebridge/pagebridge/internal/platform/metrics"
 	"github.com/pagebridge/pagebridge/internal/platform/natsd"
@@ -112,6 +115,16 @@ func (g *Gateway) Failed() <-chan error { return g.failed }
 // Store returns the gateway's store.
 func (g *Gateway) Store() *bus.Store { return g.store }
 
+// Dispatcher returns the part that does the gateway's share of the work.
+func (g *Gateway) Dispatcher() *dispatch.Dispatcher { return g.dispatcher }
+
+// name returns what operators know the gateway by in a group: its host and its port.
+func (g *Gateway) name() string {
+	host, _ := os.Hostname() // without one, the port must do
+	listen := cmp.Or(g.publicURL, g.initial.Listen)
+	return net.JoinHostPort(host, listen[strings.LastIndexByte(listen, ':')+1:])
+}
+
 // SubscriberAddr returns where subscribers connect to the embedded NATS server.
 func (g *Gateway) SubscriberAddr() string { return g.nats.SubscriberAddr() }
 
@@ -150,7 +163,7 @@ func (g *Gateway) startWork(ctx context.Context, cfg *config.Config) error {
 	g.env.Life = life
 	g.setup.Store(engine.NewSetup(cfg, g.env, nil))
 	g.intake = &intake.Intake{Store: g.store, Setup: &g.setup}
-	opts := dispatch.Options{Store: g.store, Setup: &g.setup, Log: g.log, Shared: g.shared, Collect: g.intake.Poll}
+	opts := dispatch.Options{Store: g.store, Setup: &g.setup, Log: g.log, Shared: g.shared, Name: g.name(), Collect: g.intake.Poll}
 	g.receipts.Setup, g.receipts.Log = &g.setup, g.log
 	opts.Followed = func(e *bus.Event) {
 		g.budget.Observe(e)
@@ -159,11 +172,11 @@ func (g *Gateway) startWork(ctx context.Context, cfg *config.Config) error {
 	g.dispatcher = dispatch.New(opts)
 	g.metrics.Watch(g.store, g.dispatcher, &g.setup)
 
-	var leader sync.WaitGroup
+	var running sync.WaitGroup
 	term, resign := context.WithCancel(context.WithoutCancel(ctx))
 	g.undo = append(g.undo, func(ctx context.Context) {
 		resign()
-		leader.Wait()
+		running.Wait()
 		g.dispatcher.Stop(ctx)
 		end()
 		g.setup.Load().Close()
@@ -171,12 +184,6 @@ func (g *Gateway) startWork(ctx context.Context, cfg *config.Config) error {
 	if err := g.patiently(ctx, "read the open work", func() error { return g.dispatcher.Start(ctx) }); err != nil {
 		return err
 	}
-	leader.Go(func() {
-		if !g.shared {
-			g.dispatcher.Lead(term) // the lock on the directory rules out any other
-		} else {
-			lease.New(g.store, lease.Beat, g.log).Run(term, g.dispatcher.Lead)
-		}
-	})
+	running.Go(func() { g.dispatcher.Run(term) })
 	return nil
 }

@@ -1,5 +1,6 @@
 // Package clock ends the deliveries whose time has run out, and gives up the
-// notices that are too old.
+// notices that are too old. In a group, a delivery's deadline goes with its link, and
+// a notice's with its account.
 //
 // # Failure rules
 //
@@ -17,6 +18,7 @@ import (
 	"github.com/pagebridge/pagebridge/bus"
 	"github.com/pagebridge/pagebridge/internal/config"
 	"github.com/pagebridge/pagebridge/internal/engine/queue"
+	"github.com/pagebridge/pagebridge/internal/engine/share"
 	"github.com/pagebridge/pagebridge/internal/engine/work"
 )
 
@@ -41,40 +43,85 @@ type Clock struct {
 	askedSince func(*bus.Delivery, time.Time) bool
 	queue      *queue.Queue[work.Key]
 
-	mu          sync.Mutex
-	notify      config.Notify
-	activeSince time.Time // zero while it is not active
-	alarms      map[work.Key]alarm
+	mu              sync.Mutex
+	cfg             *config.Config
+	holding         share.Holding
+	links, accounts map[string]*duty
+	alarms          map[work.Key]alarm
+}
+
+// duty is the keeping of one link's times, or of one account's.
+type duty struct {
+	since time.Time // zero unless it is this gateway's
+}
+
+func (d *duty) mine() bool { return d != nil && !d.since.IsZero() }
+
+func (d *duty) assign(mine bool) {
+	if !mine {
+		d.since = time.Time{}
+	} else if d.since.IsZero() {
+		d.since = time.Now()
+	}
 }
 
 // alarm holds a delivery's times, in Unix milliseconds.
 type alarm struct {
 	wakeAt         int64
 	posted, polled int64 // since when its oldest notice of each kind has been due
+	link, account  *duty // nil without a time to keep
 	queued         bool
 }
 
-// New returns a clock that does nothing until it is configured to be active.
-func New(list *work.List, notify config.Notify, askedSince func(*bus.Delivery, time.Time) bool) *Clock {
-	c := &Clock{list: list, notify: notify, askedSince: askedSince, alarms: map[work.Key]alarm{}}
+// New returns a clock that does nothing until it is given shares to hold.
+func New(list *work.List, cfg *config.Config, askedSince func(*bus.Delivery, time.Time) bool) *Clock {
+	c := &Clock{
+		list: list, cfg: cfg, askedSince: askedSince,
+		links: map[string]*duty{}, accounts: map[string]*duty{}, alarms: map[work.Key]alarm{},
+	}
 	c.queue = queue.New(c.ring, &list.Workers)
 	return c
 }
 
-// Configure sets how long notices last, and whether this gateway keeps the time.
-func (c *Clock) Configure(notify config.Notify, active bool) {
+// Configure sets the configuration, and the shares whose times this gateway keeps.
+func (c *Clock) Configure(cfg *config.Config, holding share.Holding) {
 	c.mu.Lock()
-	settings := queue.Settings{Concurrency: concurrency, Delay: notify.Retry.Delay}
-	if c.notify = notify; !active {
-		c.activeSince, settings.Concurrency = time.Time{}, 0
-	} else if c.activeSince.IsZero() {
-		c.activeSince = time.Now()
+	defer c.mu.Unlock()
+	c.cfg, c.holding = cfg, holding
+	for name, d := range c.links {
+		d.assign(c.keepsLink(name))
+	}
+	for name, d := range c.accounts {
+		d.assign(c.keepsAccount(name))
 	}
 	for k, a := range c.alarms {
 		c.set(k, a)
 	}
-	c.mu.Unlock()
-	c.queue.Configure(settings)
+	c.queue.Configure(queue.Settings{Concurrency: concurrency, Delay: cfg.Notify.Retry.Delay})
+}
+
+// keepsLink is true on every gateway for a link that is gone from the whole group,
+// since the last question about its pages may be for any other link's holder to ask.
+func (c *Clock) keepsLink(name string) bool {
+	if c.cfg.Link(name) != nil {
+		return c.holding.Holds(share.Link(name))
+	}
+	return c.holding.Member && !c.holding.Elsewhere[share.Link(name)]
+}
+
+func (c *Clock) keepsAccount(name string) bool {
+	return c.holding.Does(share.Account(name), c.cfg.Account(name) != nil)
+}
+
+// dutyOf returns the duty with a name, which it adds if need be.
+func dutyOf(duties map[string]*duty, name string, keeps func(string) bool) *duty {
+	d := duties[name]
+	if d == nil {
+		d = &duty{}
+		d.assign(keeps(name))
+		duties[name] = d
+	}
+	return d
 }
 
 // Update implements [work.Part].
@@ -83,7 +130,10 @@ func (c *Clock) Update(k work.Key, d *bus.Delivery) {
 	defer c.mu.Unlock()
 	a := alarm{wakeAt: never, posted: never, polled: never, queued: c.alarms[k].queued}
 	if !d.WakeAt.IsZero() {
-		a.wakeAt = d.WakeAt.UnixMilli()
+		a.wakeAt, a.link = d.WakeAt.UnixMilli(), dutyOf(c.links, d.Link, c.keepsLink)
+	}
+	if len(d.Due) > 0 {
+		a.account = dutyOf(c.accounts, d.Account, c.keepsAccount)
 	}
 	for _, n := range d.Due {
 		if n.Channel == bus.ChannelPoller {
@@ -114,20 +164,28 @@ func (c *Clock) set(k work.Key, a alarm) {
 	} else if wasQueued {
 		c.queue.Drop(k)
 	}
-	if due < never {
+	if a.link != nil || a.account != nil {
 		c.alarms[k] = a
 	} else {
 		delete(c.alarms, k)
 	}
 }
 
+// due returns the first of an alarm's times that this gateway keeps.
 func (c *Clock) due(a alarm) int64 {
-	return min(a.wakeAt, c.expiry(a.posted, c.notify.MaxAge), c.expiry(a.polled, c.notify.PollMaxAge))
+	due := min(a.account.expiry(a.posted, c.cfg.Notify.MaxAge), a.account.expiry(a.polled, c.cfg.Notify.PollMaxAge))
+	if a.link.mine() {
+		return min(due, a.wakeAt)
+	}
+	return due
 }
 
-// expiry returns when a notice is given up.
-func (c *Clock) expiry(since int64, maxAge time.Duration) int64 {
-	return max(since+maxAge.Milliseconds(), c.activeSince.UnixMilli()+min(maxAge, lastChance).Milliseconds())
+// expiry returns when this gateway gives up one of an account's notices.
+func (d *duty) expiry(since int64, maxAge time.Duration) int64 {
+	if !d.mine() {
+		return never
+	}
+	return max(since+maxAge.Milliseconds(), d.since.UnixMilli()+min(maxAge, lastChance).Milliseconds())
 }
 
 // ring ends a delivery that is overdue, and gives up its overdue notices.
@@ -138,25 +196,26 @@ func (c *Clock) ring(_ context.Context, k work.Key) queue.Result {
 	}
 	d := &job.Delivery
 	c.mu.Lock()
-	waited := min(time.Since(d.WakeAt), time.Since(c.activeSince))
+	link := *dutyOf(c.links, d.Link, c.keepsLink)
 	c.mu.Unlock()
-	if !d.Final() && waited >= 0 && (!d.MayHaveLeft() || waited >= LastQuestion || c.askedSince(d, d.WakeAt)) {
+	waited := min(time.Since(d.WakeAt), time.Since(link.since))
+	if !d.Final() && link.mine() && waited >= 0 && (!d.MayHaveLeft() || waited >= LastQuestion || c.askedSince(d, d.WakeAt)) {
 		job.Try(bus.Tick{})
 	}
 	for _, n := range d.Due {
-		if c.expired(n) {
+		if c.expired(d.Account, n) {
 			job.Try(bus.Notified{Notice: n, Result: bus.NoticeAbandoned, Status: &bus.Status{Text: "not acknowledged in time"}})
 		}
 	}
 	return work.Later
 }
 
-func (c *Clock) expired(n bus.Notice) bool {
+func (c *Clock) expired(account string, n bus.Notice) bool {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	maxAge := c.notify.MaxAge
+	maxAge := c.cfg.Notify.MaxAge
 	if n.Channel == bus.ChannelPoller {
-		maxAge = c.notify.PollMaxAge
+		maxAge = c.cfg.Notify.PollMaxAge
 	}
-	return time.Now().UnixMilli() >= c.expiry(n.Since.UnixMilli(), maxAge)
+	return time.Now().UnixMilli() >= dutyOf(c.accounts, account, c.keepsAccount).expiry(n.Since.UnixMilli(), maxAge)
 }

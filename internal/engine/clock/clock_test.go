@@ -7,6 +7,7 @@ import (
 
 	"github.com/pagebridge/pagebridge/bus"
 	"github.com/pagebridge/pagebridge/internal/engine/clock"
+	"github.com/pagebridge/pagebridge/internal/engine/share"
 	"github.com/pagebridge/pagebridge/internal/engine/work"
 	et "github.com/pagebridge/pagebridge/internal/testing/enginetest"
 )
@@ -25,7 +26,7 @@ func run(t *testing.T, test func(r *rig)) {
 	t.Helper()
 	et.Run(t, short, func(w *et.World) {
 		r, list := &rig{World: w}, w.NewList(work.Options{})
-		r.clock = clock.New(list, w.Setup.Load().Notify, func(*bus.Delivery, time.Time) bool { return !r.unanswered.Load() })
+		r.clock = clock.New(list, w.Setup.Load().Config, func(*bus.Delivery, time.Time) bool { return !r.unanswered.Load() })
 		w.Must(list.Start(w.T.Context(), r.clock))
 		r.lead(true)
 		defer r.lead(false)
@@ -33,7 +34,9 @@ func run(t *testing.T, test func(r *rig)) {
 	})
 }
 
-func (r *rig) lead(active bool) { r.clock.Configure(r.Setup.Load().Notify, active) }
+func (r *rig) lead(active bool) {
+	r.clock.Configure(r.Setup.Load().Config, share.Holding{Sole: active, Member: active})
+}
 
 // until lets time pass up to a time since the start, and winds the clock meanwhile.
 func (r *rig) until(at time.Duration) {

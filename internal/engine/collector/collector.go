@@ -17,6 +17,7 @@ import (
 	"github.com/pagebridge/pagebridge/bus"
 	"github.com/pagebridge/pagebridge/internal/engine"
 	"github.com/pagebridge/pagebridge/internal/engine/queue"
+	"github.com/pagebridge/pagebridge/internal/engine/share"
 	"github.com/pagebridge/pagebridge/internal/engine/work"
 )
 
@@ -42,6 +43,7 @@ type Collector struct {
 
 	mu        sync.Mutex
 	setup     *engine.Setup
+	holding   share.Holding
 	links     map[string]*link
 	questions map[work.Key]*question
 }
@@ -65,18 +67,18 @@ type question struct {
 	wantedAt  time.Time // an answer is needed that is no older
 }
 
-// New returns a collector that asks nothing until it is configured to be active.
+// New returns a collector that asks nothing until it is given links to hold.
 func New(list *work.List, setup *engine.Setup, poll Poll) *Collector {
 	c := &Collector{list: list, poll: poll, links: map[string]*link{}, questions: map[work.Key]*question{}}
-	c.Configure(setup, false)
+	c.Configure(setup, share.Holding{})
 	return c
 }
 
-// Configure sets the setup, and whether this gateway does the asking.
-func (c *Collector) Configure(setup *engine.Setup, active bool) {
+// Configure sets the setup, and the links that this gateway asks.
+func (c *Collector) Configure(setup *engine.Setup, holding share.Holding) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	c.setup = setup
+	c.setup, c.holding = setup, holding
 	for name := range setup.Links {
 		if c.links[name] == nil {
 			l := &link{name: name}
@@ -87,7 +89,7 @@ func (c *Collector) Configure(setup *engine.Setup, active bool) {
 	for name, l := range c.links {
 		peer := setup.Links[name]
 		settings := queue.Settings{Delay: setup.Notify.Retry.Delay}
-		if peer != nil && active {
+		if peer != nil && holding.Holds(share.Link(name)) {
 			settings = queue.Settings{Concurrency: min(peer.Concurrency, maxConcurrency), Rate: peer.Rate, Delay: peer.Retry.Delay}
 		}
 		l.queue.Configure(settings)
@@ -103,12 +105,13 @@ func (c *Collector) Configure(setup *engine.Setup, active bool) {
 }
 
 // linkFor returns the link to ask about a delivery, or nil. If the one that took
-// it is gone, the recipient's present link may be the same under a new name.
+// it is gone from the whole group, the recipient's present link may be the same
+// under a new name.
 func (c *Collector) linkFor(sentTo, to string) *link {
 	if c.setup.Links[sentTo] != nil {
 		return c.links[sentTo]
 	}
-	if route := c.setup.Route(to); route != nil {
+	if route := c.setup.Route(to); route != nil && !c.holding.Elsewhere[share.Link(sentTo)] {
 		return c.links[route.Link]
 	}
 	return nil
@@ -199,4 +202,11 @@ func (c *Collector) Health(name string) (time.Time, *engine.Trouble) {
 		return l.queue.Health().DownSince, l.trouble
 	}
 	return time.Time{}, nil
+}
+
+// Busy reports whether a link is being asked.
+func (c *Collector) Busy(name string) bool {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return c.links[name] != nil && c.links[name].queue.Busy()
 }

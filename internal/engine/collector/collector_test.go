@@ -7,6 +7,7 @@ import (
 	"github.com/pagebridge/pagebridge/bus"
 	"github.com/pagebridge/pagebridge/internal/engine/collector"
 	"github.com/pagebridge/pagebridge/internal/engine/intake"
+	"github.com/pagebridge/pagebridge/internal/engine/share"
 	"github.com/pagebridge/pagebridge/internal/engine/work"
 	et "github.com/pagebridge/pagebridge/internal/testing/enginetest"
 )
@@ -28,8 +29,8 @@ func run(t *testing.T, north string, test func(r *rig)) {
 		list, in := w.NewList(work.Options{}), &intake.Intake{Store: w.Store, Setup: &w.Setup}
 		c := collector.New(list, w.Setup.Load(), in.Poll)
 		w.Must(list.Start(w.T.Context(), c))
-		c.Configure(w.Setup.Load(), true)
-		defer c.Configure(w.Setup.Load(), false)
+		c.Configure(w.Setup.Load(), share.All())
+		defer c.Configure(w.Setup.Load(), share.Holding{})
 		w.Pass(0)
 		test(&rig{w, c})
 	})
@@ -144,7 +145,7 @@ func TestLinkIsDownWhileItsPollsFail(t *testing.T) {
 func TestRenamedLinkIsAskedButNotBelievedThatItKnowsNothing(t *testing.T) {
 	run(t, asked, func(r *rig) {
 		a := r.sent("a")
-		r.collector.Configure(r.Reload(et.Config{North: asked, RenameNorth: "polar"}), true)
+		r.collector.Configure(r.Reload(et.Config{North: asked, RenameNorth: "polar"}), share.All())
 		r.On("polar", et.Answer{Report: &bus.Report{Verdict: bus.VerdictFailed, Outcome: bus.Outcome{State: bus.Unknown}}})
 		r.Pass(15 * time.Second)
 		a.Is(bus.Pending)
@@ -161,7 +162,7 @@ func TestRemovedLinkIsNeitherAskedNorWaitedFor(t *testing.T) {
 		t.Run(north, func(t *testing.T) {
 			run(t, north, func(r *rig) {
 				a, before := r.sent("a"), len(r.Requests("north"))
-				r.collector.Configure(r.Reload(et.Config{RemoveNorth: true}), true)
+				r.collector.Configure(r.Reload(et.Config{RemoveNorth: true}), share.All())
 				r.Pass(time.Minute)
 				r.askedSince(a, time.Minute, true)
 				et.Equal(r.World, "the number of requests", len(r.Requests("north")), before)

@@ -8,7 +8,7 @@ import (
 	"github.com/pagebridge/pagebridge/bus"
 )
 
-// controls are the orders that any gateway of a group can give to its leader.
+// controls are the orders that any gateway of a group can give to all.
 type controls struct {
 	Paused []string `json:"paused,omitempty"` // links
 	// Resumes counts, by link, how often an operator has resumed it.

@@ -1,22 +1,25 @@
 // Package dispatch does the work that the log calls for. It puts together the list
 // of open deliveries (package work) and the four parts that act on them: sender,
-// collector, notifier and clock. The parts share no state, and run only while this
-// gateway leads. What they need of the rest of a group passes through here: pauses,
-// the links' health, and what a leader hands over to the next.
+// collector, notifier and clock. The parts share no state, and each works only on the
+// shares that this gateway holds. What they need of the rest of a group passes through
+// here: the lease, pauses, the links' health, and what a holder hands over to the next.
 package dispatch
 
 import (
 	"context"
 	"log/slog"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/pagebridge/pagebridge/bus"
 	"github.com/pagebridge/pagebridge/internal/engine"
 	"github.com/pagebridge/pagebridge/internal/engine/clock"
 	"github.com/pagebridge/pagebridge/internal/engine/collector"
+	"github.com/pagebridge/pagebridge/internal/engine/lease"
 	"github.com/pagebridge/pagebridge/internal/engine/notifier"
 	"github.com/pagebridge/pagebridge/internal/engine/sender"
+	"github.com/pagebridge/pagebridge/internal/engine/share"
 	"github.com/pagebridge/pagebridge/internal/engine/work"
 )
 
@@ -29,7 +32,9 @@ type Options struct {
 	Setup *engine.Current
 	Log   *slog.Logger
 	// Shared is set when other gateways may use the same store.
-	Shared  bool
+	Shared bool
+	// Name is what operators know this gateway by, in a group.
+	Name    string
 	Collect collector.Poll
 	// Followed, if set, is given each event that is read from the log.
 	Followed func(*bus.Event)
@@ -43,22 +48,32 @@ type Dispatcher struct {
 	collector *collector.Collector
 	notifier  *notifier.Notifier
 	clock     *clock.Clock
-	chores    sync.Once
+	lease     *lease.Lease // runs only if the store is shared
+	started   sync.Once
 
-	mu        sync.Mutex
-	leading   bool
-	rereading int // above 0 while the list is rebuilt
-	controls  controls
+	regranted     chan struct{}
+	chores        sync.WaitGroup
+	choresRunning atomic.Int32
+
+	mu         sync.Mutex
+	layout     share.Layout
+	granted    share.Holding
+	working    share.Holding      // as much of that as has been taken up
+	stopChores context.CancelFunc // nil unless they run
+	rereading  int                // above 0 while the list is rebuilt
+	controls   controls
 }
 
 // New returns a dispatcher that knows nothing yet. Its Observe method must be
 // given every event that this process writes.
 func New(opts Options) *Dispatcher {
-	x, setup := &Dispatcher{opts: opts}, opts.Setup.Load()
+	setup := opts.Setup.Load()
+	x := &Dispatcher{opts: opts, layout: share.LayoutOf(setup.Config), regranted: make(chan struct{}, 1)}
+	x.lease = lease.New(opts.Store, opts.Name, x, opts.Log)
 	x.list = work.NewList(work.Options{Store: opts.Store, Log: opts.Log, Shared: opts.Shared, Followed: opts.Followed, Rereading: x.reread})
 	x.sender, x.notifier = sender.New(x.list, setup), notifier.New(x.list, setup)
 	x.collector = collector.New(x.list, setup, opts.Collect)
-	x.clock = clock.New(x.list, setup.Notify, x.collector.AskedSince)
+	x.clock = clock.New(x.list, setup.Config, x.collector.AskedSince)
 	return x
 }
 
@@ -68,7 +83,7 @@ func (x *Dispatcher) Start(ctx context.Context) error {
 	if err := x.readControls(ctx); err != nil {
 		return err
 	}
-	x.chores.Do(func() {
+	x.started.Do(func() {
 		workers := &x.list.Workers
 		workers.Go(func() {
 			every(workers.Context, housekeeping, func(context.Context) {
@@ -87,30 +102,14 @@ func (x *Dispatcher) Start(ctx context.Context) error {
 // Observe takes note of an event that this process has just written.
 func (x *Dispatcher) Observe(e *bus.Event) { x.list.Observe(e) }
 
-// Stop lets the work in flight finish, until ctx ends. Lead must have returned.
+// Stop lets the work in flight finish, until ctx ends. Run must have returned.
 func (x *Dispatcher) Stop(ctx context.Context) { x.list.Stop(ctx) }
 
-// Lead does the work until ctx ends. One gateway of a group leads at a time.
-func (x *Dispatcher) Lead(ctx context.Context) {
-	if !work.Persist(ctx, x.list.Sync) || !work.Persist(ctx, x.inherit) {
-		return
-	}
-	x.change(func() { x.leading = true })
-
-	var chores sync.WaitGroup
-	chores.Go(func() { every(ctx, housekeeping, x.list.Checkpoint) })
-	chores.Go(func() { every(ctx, sweepInterval(x.opts.Setup.Load().Retention), x.sweep) })
-	if x.opts.Shared {
-		chores.Go(func() { x.shareHealth(ctx) })
-	}
-	<-ctx.Done()
-	x.change(func() { x.leading = false })
-	chores.Wait()
-	x.handOver()
-}
-
 // Reload arranges the work for the setup that is now in force.
-func (x *Dispatcher) Reload() { x.change(func() {}) }
+func (x *Dispatcher) Reload() {
+	x.change(func() { x.layout = share.LayoutOf(x.opts.Setup.Load().Config) })
+	x.lease.Reload()
+}
 
 func (x *Dispatcher) reread(begun bool) {
 	x.change(func() {
@@ -131,10 +130,17 @@ func (x *Dispatcher) change(do func()) {
 	x.sender.Configure(setup, active, x.controls.Paused)
 	x.collector.Configure(setup, active)
 	x.notifier.Configure(setup, active)
-	x.clock.Configure(setup.Notify, active)
+	x.clock.Configure(setup.Config, active)
+	x.arrangeChores()
 }
 
-func (x *Dispatcher) active() bool { return x.leading && x.rereading == 0 }
+// active returns the work that the parts may do now.
+func (x *Dispatcher) active() share.Holding {
+	if x.rereading > 0 {
+		return share.Holding{}
+	}
+	return x.working
+}
 
 // Held returns the oldest notices that wait for an account's poller, whichever
 // gateway stored them.

@@ -45,7 +45,7 @@ func (g *gateway) followed(*bus.Event) {
 func (g *gateway) lead() *gateway {
 	var leader sync.WaitGroup
 	term, resign := context.WithCancel(g.w.T.Context())
-	leader.Go(func() { g.Lead(term) })
+	leader.Go(func() { g.Run(term) })
 	g.stepDown = func() {
 		resign()
 		leader.Wait()

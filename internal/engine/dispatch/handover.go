@@ -2,20 +2,17 @@ package dispatch
 
 import (
 	"context"
+	"errors"
+	"maps"
 	"time"
 
 	"github.com/pagebridge/pagebridge/bus"
+	"github.com/pagebridge/pagebridge/internal/engine/share"
+	"github.com/pagebridge/pagebridge/internal/engine/work"
 )
 
-// A leader that steps down waits for its jobs, and then writes its last words.
-// The two together take no longer than its lease is sure to last.
-const (
-	handOverWait  = 2 * time.Second
-	handOverWrite = time.Second
-)
-
-// unfinished is the attempts that the last leader still had under way: for the
-// place of each claim in the log, the time by which the attempt is over. In the
+// unfinished is the attempts that were under way when their links were given up: for
+// the place of each claim in the log, the time by which the attempt is over. In the
 // log alone they look like those of a gateway that has died, and would be repeated.
 type unfinished map[uint64]time.Time
 
@@ -23,42 +20,73 @@ func (x *Dispatcher) unfinishedRegister() bus.Register[unfinished] {
 	return bus.NewRegister[unfinished](x.opts.Store, "unfinished")
 }
 
-// handOver leaves the next leader what spares it time and repeats. Nothing is
-// lost if it fails.
-func (x *Dispatcher) handOver() {
-	wait, cancel := context.WithTimeout(x.list.Workers.Context, handOverWait)
-	defer cancel()
-	x.list.Workers.Drain(wait)
-
-	ctx, cancel := context.WithTimeout(x.list.Workers.Context, handOverWrite)
-	defer cancel()
-	if attempts := x.underWay(); x.opts.Shared && len(attempts) > 0 {
-		if _, revision, err := x.unfinishedRegister().Get(ctx); err == nil {
-			_, _ = x.unfinishedRegister().Put(ctx, attempts, revision)
-		}
-	}
-	if x.list.Sync(ctx) == nil {
-		x.list.Checkpoint(ctx)
+// Busy implements [lease.Worker].
+func (x *Dispatcher) Busy(s share.Share) bool {
+	switch s.Kind() {
+	case share.KindLink:
+		return x.sender.Busy(s.Name()) || x.collector.Busy(s.Name())
+	case share.KindAccount:
+		return x.notifier.Busy(s.Name())
+	default:
+		return x.choresRunning.Load() > 0
 	}
 }
 
-func (x *Dispatcher) underWay() unfinished {
+// HandOver implements [lease.Worker]. It spares the next holders repeats, and nothing
+// is lost if it fails.
+func (x *Dispatcher) HandOver(ctx context.Context, shares []share.Share) {
 	attempts := unfinished{}
-	for k, until := range x.sender.UnderWay() {
+	for k, until := range x.sender.UnderWay(share.Names(shares, share.KindLink)) {
 		attempts[x.list.Newest(k)] = until
 	}
-	return attempts
+	if len(attempts) == 0 {
+		return
+	}
+	_ = rewrite(ctx, x.unfinishedRegister(), func(others unfinished) unfinished {
+		all := maps.Clone(attempts)
+		for seq, until := range others {
+			if time.Now().Before(until) {
+				all[seq] = until
+			}
+		}
+		return all
+	})
 }
 
-// inherit has the deliveries that the last leader is still sending wait for
-// their results. The next event of each ends its wait.
+// inherit learns what a gateway must know before it takes up more work: the whole
+// log, the pauses, and the attempts that others are still making.
 func (x *Dispatcher) inherit(ctx context.Context) error {
-	attempts, _, err := x.unfinishedRegister().Get(ctx)
-	if len(attempts) == 0 {
+	if err := x.list.Sync(ctx); err != nil {
 		return err
 	}
-	for k, seq := range x.list.Find(func(seq uint64) bool { return time.Now().Before(attempts[seq]) }) {
-		x.sender.Await(k, attempts[seq])
+	if err := x.readControls(ctx); err != nil {
+		return err
 	}
-	return nil
+	attempts, _, err := x.unfinishedRegister().Get(ctx)
+	for seq, until := range attempts {
+		if time.Now().After(until) {
+			continue
+		}
+		e, err := x.opts.Store.Event(ctx, seq)
+		if bus.Temporary(err) {
+			return err
+		}
+		if err == nil && e.Delivery != nil {
+			x.sender.Await(work.KeyOf(e.Delivery), e.Delivery.Attempts, until)
+		}
+	}
+	return err
+}
+
+// rewrite changes a register that several gateways write.
+func rewrite[T any](ctx context.Context, register bus.Register[T], change func(T) T) error {
+	for {
+		value, revision, err := register.Get(ctx)
+		if err == nil {
+			_, err = register.Put(ctx, change(value), revision)
+		}
+		if !errors.Is(err, bus.ErrConflict) {
+			return err
+		}
+	}
 }

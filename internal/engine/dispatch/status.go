@@ -8,6 +8,7 @@ import (
 
 	"github.com/pagebridge/pagebridge/bus"
 	"github.com/pagebridge/pagebridge/internal/engine/sender"
+	"github.com/pagebridge/pagebridge/internal/engine/share"
 	"github.com/pagebridge/pagebridge/internal/engine/work"
 )
 
@@ -30,7 +31,7 @@ func (x *Dispatcher) Backlogs() []Backlog {
 }
 
 // Waiting returns what a delivery waits for, or false if it is in no link's queue.
-// On a gateway that does not lead, it knows only the order of a pager's pages.
+// On a gateway that does not hold the link, it knows only the order of a pager's pages.
 func (x *Dispatcher) Waiting(d *bus.Delivery) (sender.Wait, bool) {
 	return x.sender.Waiting(work.KeyOf(d))
 }
@@ -50,29 +51,32 @@ type Health struct {
 }
 
 // Links returns the health of the configured links, in their order, as the
-// gateway that leads sees it.
+// holder of each sees it.
 func (x *Dispatcher) Links(ctx context.Context) ([]Health, error) {
-	links := x.health()
-	if x.Leading() || !x.opts.Shared {
+	links, holding := x.health()
+	if !x.opts.Shared || !slices.ContainsFunc(links, func(h Health) bool { return !holding.Holds(share.Link(h.Link)) }) {
 		return links, nil
 	}
 	seen, _, err := x.healthRegister().Get(ctx)
 	for i, own := range links {
-		if j := slices.IndexFunc(seen, func(h Health) bool { return h.Link == own.Link }); j >= 0 {
+		if j := slices.IndexFunc(seen, own.sameLink); j >= 0 && !holding.Holds(share.Link(own.Link)) {
 			links[i], links[i].Paused = seen[j], own.Paused
 		}
 	}
 	return links, err
 }
 
-// Leading reports whether this gateway does the sending.
-func (x *Dispatcher) Leading() bool {
-	x.mu.Lock()
-	defer x.mu.Unlock()
-	return x.leading
+func (h Health) sameLink(other Health) bool { return h.Link == other.Link }
+
+// ownHealth returns the health of the links that this gateway holds.
+func (x *Dispatcher) ownHealth() []Health {
+	links, holding := x.health()
+	return slices.DeleteFunc(links, func(h Health) bool { return !holding.Holds(share.Link(h.Link)) })
 }
 
-func (x *Dispatcher) health() (links []Health) {
+// health returns what this gateway knows of every link, which is up to date for those
+// in the holding.
+func (x *Dispatcher) health() (links []Health, _ share.Holding) {
 	x.mu.Lock()
 	defer x.mu.Unlock()
 	for _, link := range x.opts.Setup.Load().Config.Links {
@@ -86,25 +90,33 @@ func (x *Dispatcher) health() (links []Health) {
 		}
 		links = append(links, h)
 	}
-	return links
+	return links, x.working
 }
 
 func (x *Dispatcher) healthRegister() bus.Register[[]Health] {
 	return bus.NewRegister[[]Health](x.opts.Store, "health")
 }
 
-// shareHealth tells the rest of the group of each change, until ctx ends.
+// shareHealth tells the rest of the group of each change to this gateway's links,
+// until ctx ends.
 func (x *Dispatcher) shareHealth(ctx context.Context) {
 	var shared []Health
 	every(ctx, work.Moment, func(ctx context.Context) {
-		links := x.health()
-		if slices.Equal(links, shared) {
+		own := x.ownHealth()
+		if len(own) == 0 || slices.Equal(own, shared) {
+			shared = own
 			return
 		}
-		if _, revision, err := x.healthRegister().Get(ctx); err == nil {
-			if _, err := x.healthRegister().Put(ctx, links, revision); err == nil {
-				shared = links
-			}
+		shared = nil
+		err := rewrite(ctx, x.healthRegister(), func(all []Health) []Health {
+			own = x.ownHealth() // after the read, so as never to overwrite a later holder's word
+			holding := x.Holding()
+			return append(slices.DeleteFunc(all, func(h Health) bool {
+				return slices.ContainsFunc(own, h.sameLink) || holding.Member && !holding.Elsewhere[share.Link(h.Link)]
+			}), own...)
+		})
+		if err == nil {
+			shared = own
 		}
 	})
 }

@@ -17,6 +17,7 @@ import (
 	"github.com/pagebridge/pagebridge/bus"
 	"github.com/pagebridge/pagebridge/internal/engine"
 	"github.com/pagebridge/pagebridge/internal/engine/queue"
+	"github.com/pagebridge/pagebridge/internal/engine/share"
 	"github.com/pagebridge/pagebridge/internal/engine/work"
 )
 
@@ -30,7 +31,7 @@ type Notifier struct {
 
 	mu        sync.Mutex
 	setup     *engine.Setup
-	active    bool
+	holding   share.Holding
 	owed      map[work.Key]owed
 	queues    map[destination]*queue.Queue[work.Key]
 	mailboxes map[string]*mailbox // by account
@@ -50,7 +51,7 @@ type destination struct {
 	endpoint string
 }
 
-// New returns a notifier that posts nothing until it is configured to be active.
+// New returns a notifier that posts nothing until it is given accounts to hold.
 func New(list *work.List, setup *engine.Setup) *Notifier {
 	return &Notifier{
 		list: list, setup: setup, owed: map[work.Key]owed{},
@@ -58,11 +59,11 @@ func New(list *work.List, setup *engine.Setup) *Notifier {
 	}
 }
 
-// Configure sets the setup, and whether this gateway does the posting.
-func (n *Notifier) Configure(setup *engine.Setup, active bool) {
+// Configure sets the setup, and the accounts that this gateway posts to.
+func (n *Notifier) Configure(setup *engine.Setup, holding share.Holding) {
 	n.mu.Lock()
 	defer n.mu.Unlock()
-	n.setup, n.active = setup, active
+	n.setup, n.holding = setup, holding
 	for to, q := range n.queues {
 		n.configure(to, q)
 	}
@@ -70,10 +71,11 @@ func (n *Notifier) Configure(setup *engine.Setup, active bool) {
 
 func (n *Notifier) configure(to destination, q *queue.Queue[work.Key]) {
 	settings := queue.Settings{Concurrency: concurrency, Delay: n.setup.Notify.Retry.Delay}
-	if account := n.setup.Account(to.account); account != nil && to.protocol == bus.WCTP {
+	account := n.setup.Account(to.account)
+	if account != nil && to.protocol == bus.WCTP {
 		settings.Concurrency = account.WCTPConcurrency
 	}
-	if !n.active {
+	if !n.holding.Does(share.Account(to.account), account != nil) {
 		settings.Concurrency = 0
 	}
 	q.Configure(settings)
@@ -142,6 +144,18 @@ func (n *Notifier) Resume(account string) {
 			q.Resume()
 		}
 	}
+}
+
+// Busy reports whether a notice is being posted to an account.
+func (n *Notifier) Busy(account string) bool {
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	for to, q := range n.queues {
+		if to.account == account && q.Busy() {
+			return true
+		}
+	}
+	return false
 }
 
 // post makes one attempt to send a delivery's next notice on a channel.

@@ -6,6 +6,7 @@ import (
 
 	"github.com/pagebridge/pagebridge/bus"
 	"github.com/pagebridge/pagebridge/internal/engine/notifier"
+	"github.com/pagebridge/pagebridge/internal/engine/share"
 	"github.com/pagebridge/pagebridge/internal/engine/work"
 	et "github.com/pagebridge/pagebridge/internal/testing/enginetest"
 )
@@ -22,8 +23,8 @@ func run(t *testing.T, cfg et.Config, test func(r *rig)) {
 		list := w.NewList(work.Options{})
 		n := notifier.New(list, w.Setup.Load())
 		w.Must(list.Start(w.T.Context(), n))
-		n.Configure(w.Setup.Load(), true)
-		defer n.Configure(w.Setup.Load(), false)
+		n.Configure(w.Setup.Load(), share.All())
+		defer n.Configure(w.Setup.Load(), share.Holding{})
 		test(&rig{w, n})
 	})
 }

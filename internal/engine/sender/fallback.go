@@ -71,7 +71,7 @@ func (s *Sender) release(who pager) {
 }
 
 func (s *Sender) home(p *page) *link {
-	if s.setup.Links[p.route.name] != nil || time.Now().Before(p.route.removableAt) {
+	if !s.gone(p.route) {
 		return p.route
 	}
 	if route := s.setup.Route(p.to); route != nil {
@@ -80,9 +80,10 @@ func (s *Sender) home(p *page) *link {
 	return p.route
 }
 
-// fallbackRoute returns a page's route, if the page may take its fallback.
+// fallbackRoute returns a page's route, if the page may take its fallback. Just after
+// a reload has joined the two links, another gateway may still hold one of them.
 func (s *Sender) fallbackRoute(p *page, home *link) *config.Route {
-	if route := s.setup.Route(p.to); route != nil && route.Link == home.name && route.Fallback != "" && !p.noFallback {
+	if route := s.setup.Route(p.to); route != nil && route.Link == home.name && route.Fallback != "" && !p.noFallback && home.held && s.link(route.Fallback).held {
 		return route
 	}
 	return nil

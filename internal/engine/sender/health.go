@@ -96,7 +96,7 @@ func (s *Sender) checked(l *link, t *engine.Trouble) {
 // back, and probes the link when that is due.
 func (s *Sender) review(l *link) {
 	peer := s.setup.Links[l.name]
-	if !s.active || peer == nil {
+	if !l.held || peer == nil {
 		l.overdue, l.trialWanted = 0, false
 		return
 	}

@@ -131,7 +131,7 @@ func (s *Sender) locked(do func()) {
 // routed afresh.
 func (s *Sender) withdraw(a *attempt, job *work.Job) queue.Result {
 	s.mu.Lock()
-	believed, rerouted := !time.Now().Before(a.link.removableAt), s.home(a.page) != a.link
+	believed, rerouted := s.gone(a.link), s.home(a.page) != a.link
 	s.mu.Unlock()
 	switch {
 	case rerouted:

@@ -15,7 +15,6 @@ package sender
 
 import (
 	"cmp"
-	"context"
 	"maps"
 	"slices"
 	"sync"
@@ -25,6 +24,7 @@ import (
 	"github.com/pagebridge/pagebridge/bus"
 	"github.com/pagebridge/pagebridge/internal/engine"
 	"github.com/pagebridge/pagebridge/internal/engine/queue"
+	"github.com/pagebridge/pagebridge/internal/engine/share"
 	"github.com/pagebridge/pagebridge/internal/engine/work"
 )
 
@@ -32,24 +32,16 @@ import (
 type Sender struct {
 	list *work.List
 
-	mu     sync.Mutex
-	setup  *engine.Setup
-	active bool
-	paused []string
-	links  map[string]*link
-	pages  map[work.Key]*page
-	pinned map[pager]*pin
+	mu      sync.Mutex
+	setup   *engine.Setup
+	holding share.Holding
+	paused  []string
+	links   map[string]*link
+	pages   map[work.Key]*page
+	pinned  map[pager]*pin
+	awaited map[work.Key]awaited
 	// followers lists, for a page, the updates that wait for it to leave.
 	followers map[work.Key][]work.Key
-}
-
-// link is the sending state of one link, which may have left the configuration.
-type link struct {
-	name  string
-	queue *queue.Queue[work.Key]
-	// removableAt is when the link's absence from the configuration is believed.
-	removableAt time.Time
-	health
 }
 
 // page is a delivery that needs another attempt. There may be hundreds of
@@ -65,6 +57,7 @@ type page struct {
 	retryAt int64
 	failing *failing // nil unless its last attempt failed
 
+	unanswered int32 // the number of its last attempt while the log has no result of that, or else 0
 	priority   bus.Priority
 	held       bool // it is not to be sent before since
 	running    bool
@@ -80,20 +73,23 @@ type failing struct {
 	detour      bool          // it is to try the fallback, though its link is up
 }
 
-// New returns a sender that sends nothing until it is configured to be active.
+// New returns a sender that sends nothing until it is given links to hold.
 func New(list *work.List, setup *engine.Setup) *Sender {
-	s := &Sender{list: list, links: map[string]*link{}, pages: map[work.Key]*page{}, pinned: map[pager]*pin{}, followers: map[work.Key][]work.Key{}}
-	s.Configure(setup, false, nil)
+	s := &Sender{
+		list: list, links: map[string]*link{}, pages: map[work.Key]*page{}, pinned: map[pager]*pin{},
+		awaited: map[work.Key]awaited{}, followers: map[work.Key][]work.Key{},
+	}
+	s.Configure(setup, share.Holding{}, nil)
 	return s
 }
 
-// Configure sets the setup, whether this gateway does the sending, and which links
+// Configure sets the setup, the links that this gateway sends on, and which links
 // are paused. Attempts that are under way are not disturbed.
-func (s *Sender) Configure(setup *engine.Setup, active bool, paused []string) {
+func (s *Sender) Configure(setup *engine.Setup, holding share.Holding, paused []string) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	reloaded := setup != s.setup
-	s.setup, s.active, s.paused = setup, active, paused
+	s.setup, s.holding, s.paused = setup, holding, paused
 	for name := range setup.Links {
 		s.link(name).removableAt = time.Time{}
 	}
@@ -102,58 +98,16 @@ func (s *Sender) Configure(setup *engine.Setup, active bool, paused []string) {
 			p.noFallback = false
 		}
 	}
-	s.move(func(p *page) bool { return reloaded || p.at != p.route })
+	for _, l := range s.links {
+		if s.assign(l); !l.held {
+			l.queue.Configure(s.settings(l)) // before any page is moved there
+		}
+	}
+	s.move(func(p *page) bool { return reloaded || p.at != p.route || s.gone(p.route) })
 	for _, name := range slices.Sorted(maps.Keys(s.links)) {
 		s.configure(s.links[name])
 		s.review(s.links[name])
 	}
-}
-
-// removalGrace is how long a link that this gateway has never known may be missing
-// from its configuration, while the rest of its group already has a new one.
-const removalGrace = time.Minute
-
-// link returns the named link, which it makes if need be.
-func (s *Sender) link(name string) *link {
-	l := s.links[name]
-	if l == nil {
-		l = &link{name: name}
-		if s.list.Shared {
-			l.removableAt = time.Now().Add(removalGrace)
-		}
-		l.queue = queue.New(func(ctx context.Context, k work.Key) queue.Result { return s.send(ctx, l, k) }, &s.list.Workers)
-		l.timer = time.AfterFunc(time.Hour, func() {
-			s.locked(func() {
-				l.reviewAt = time.Time{}
-				s.review(l)
-			})
-		})
-		s.links[name] = l
-		s.configure(l)
-	}
-	return l
-}
-
-func (s *Sender) configure(l *link) {
-	// What waits for a link that is gone has only to be ended.
-	settings := queue.Settings{Concurrency: 32, Delay: s.setup.Notify.Retry.Delay}
-	peer := s.setup.Links[l.name]
-	if peer != nil {
-		settings = queue.Settings{Concurrency: peer.Concurrency, Rate: peer.Rate, Delay: peer.Retry.Delay}
-	}
-	if !s.active || peer != nil && slices.Contains(s.paused, l.name) {
-		settings.Concurrency = 0
-	}
-	if l.queue.Configure(settings); peer == nil {
-		l.queue.Resume()
-	}
-}
-
-// Resume ends a link's back-off.
-func (s *Sender) Resume(name string) {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	s.link(name).queue.Resume()
 }
 
 // Update implements [work.Part].
@@ -186,6 +140,10 @@ func (s *Sender) Update(k work.Key, d *bus.Delivery) {
 			p.failing = &failing{since: d.DeferredAt, last: d.DeferredAt}
 		}
 	}
+	if p.unanswered = 0; slices.ContainsFunc(d.Parts, func(part bus.Part) bool { return part.Stage == bus.StageSending }) {
+		p.unanswered = int32(d.Attempts)
+	}
+	s.await(k, p)
 	s.place(k, p)
 }
 

@@ -7,6 +7,7 @@ import (
 	"github.com/pagebridge/pagebridge/bus"
 	"github.com/pagebridge/pagebridge/internal/engine"
 	"github.com/pagebridge/pagebridge/internal/engine/sender"
+	"github.com/pagebridge/pagebridge/internal/engine/share"
 	"github.com/pagebridge/pagebridge/internal/engine/work"
 	et "github.com/pagebridge/pagebridge/internal/testing/enginetest"
 )
@@ -27,18 +28,18 @@ func start(w *et.World, opts work.Options) *rig {
 	r := &rig{World: w, list: w.NewList(opts)}
 	r.sender = sender.New(r.list, w.Setup.Load())
 	w.Must(r.list.Start(w.T.Context(), r.sender))
-	r.sender.Configure(w.Setup.Load(), true, nil)
+	r.sender.Configure(w.Setup.Load(), share.All(), nil)
 	w.T.Cleanup(r.crash)
 	w.Pass(0)
 	return r
 }
 
 func (r *rig) crash() {
-	r.sender.Configure(r.Setup.Load(), false, nil)
+	r.sender.Configure(r.Setup.Load(), share.Holding{}, nil)
 	r.list.Stop(et.Ended())
 }
 
-func (r *rig) reload(cfg et.Config) { r.sender.Configure(r.Reload(cfg), true, nil) }
+func (r *rig) reload(cfg et.Config) { r.sender.Configure(r.Reload(cfg), share.All(), nil) }
 
 func TestAttemptIsStoredBeforeItIsMade(t *testing.T) {
 	run(t, et.Config{}, func(r *rig) {

@@ -1,6 +1,7 @@
 package sender
 
 import (
+	"slices"
 	"time"
 
 	"github.com/pagebridge/pagebridge/internal/engine"
@@ -53,27 +54,56 @@ func (s *Sender) Waiting(k work.Key) (Wait, bool) {
 	return Wait{p.at.name, position.Behind, position.NextRun}, true
 }
 
-// UnderWay returns the attempts that are being made, with the time by which each
-// is over.
-func (s *Sender) UnderWay() map[work.Key]time.Time {
+// Busy reports whether an attempt is under way on a link, or was so lately that
+// another gateway's would exceed the link's rate.
+func (s *Sender) Busy(name string) bool {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	l := s.link(name)
+	return l.queue.Busy() || time.Since(l.askedAt) < l.spacing
+}
+
+// UnderWay returns the attempts that are being made on some links, or on their
+// behalf, with the time by which each is over.
+func (s *Sender) UnderWay(links []string) map[work.Key]time.Time {
+	if len(links) == 0 {
+		return nil
+	}
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	attempts := map[work.Key]time.Time{}
 	for k, p := range s.pages {
-		if p.running && p.at != nil && s.setup.Links[p.at.name] != nil {
-			attempts[k] = time.Now().Add(s.setup.Links[p.at.name].Timeout)
+		if p.running && p.at != nil && (slices.Contains(links, p.at.name) || slices.Contains(links, s.home(p).name)) {
+			attempts[k] = time.Now().Add(p.at.timeout)
 		}
 	}
 	return attempts
 }
 
-// Await holds a page back for an attempt that another gateway is still making.
-// The page's next event ends the wait.
-func (s *Sender) Await(k work.Key, until time.Time) {
+// awaited is an attempt that another gateway is still making.
+type awaited struct {
+	attempt int32
+	until   int64
+}
+
+// Await holds a page back for an attempt that another gateway is still making, until
+// the log has its result or a time has come.
+func (s *Sender) Await(k work.Key, attempt int, until time.Time) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if p := s.pages[k]; p != nil && p.at != nil && !p.running {
-		p.retryAt = max(p.retryAt, millis(until))
+		s.awaited[k] = awaited{int32(attempt), millis(until)}
+		s.await(k, p)
 		s.place(k, p)
+	}
+}
+
+// await applies a wait for another gateway's attempt, or ends it. A receipt that
+// overtakes the attempt's answer is no reason to make another.
+func (s *Sender) await(k work.Key, p *page) {
+	if a, ok := s.awaited[k]; ok && a.attempt == p.unanswered {
+		p.retryAt = max(p.retryAt, a.until)
+	} else {
+		delete(s.awaited, k)
 	}
 }

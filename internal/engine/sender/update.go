@@ -29,6 +29,7 @@ func (s *Sender) stepAside(a *attempt, cause error) {
 // forget drops a page that needs no more attempts, and lets its updates go.
 func (s *Sender) forget(k work.Key) {
 	delete(s.pages, k)
+	delete(s.awaited, k)
 	for _, follower := range s.followers[k] {
 		if p := s.pages[follower]; p != nil && p.at != nil {
 			p.since = time.Now().UnixMilli()

@@ -128,16 +128,3 @@ func (l *List) Newest(k Key) uint64 {
 	defer l.mu.Unlock()
 	return l.entries[k].seq
 }
-
-// Find returns the open deliveries whose newest event is at one of the given places.
-func (l *List) Find(isMeant func(seq uint64) bool) map[Key]uint64 {
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	found := map[Key]uint64{}
-	for k, en := range l.entries {
-		if isMeant(en.seq) {
-			found[k] = en.seq
-		}
-	}
-	return found
-}

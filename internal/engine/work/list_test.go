@@ -49,7 +49,7 @@ func (r *rig) holds(pages ...*et.Page) {
 	for _, p := range pages {
 		want = append(want, p.Seq)
 	}
-	for k := range r.list.Find(func(uint64) bool { return true }) {
+	for _, k := range r.list.Open() {
 		listed = append(listed, k.Message)
 	}
 	slices.Sort(listed)
@@ -148,7 +148,7 @@ func TestCheckpointWithTooManyOpenDeliveriesLosesNone(t *testing.T) {
 		first.list.Checkpoint(w.T.Context())
 
 		second := start(w)
-		et.Equal(w, "the open deliveries", len(second.list.Find(func(uint64) bool { return true })), 1600)
+		et.Equal(w, "the open deliveries", len(second.list.Open()), 1600)
 		et.Equal(w, "the events read", second.followed.Load(), 2)
 	})
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/pagebridge/pagebridge/bus"
 	"github.com/pagebridge/pagebridge/internal/engine"
 	"github.com/pagebridge/pagebridge/internal/engine/dispatch"
+	"github.com/pagebridge/pagebridge/internal/engine/share"
 )
 
 // scrapeWait bounds the reads from NATS behind one scrape.
@@ -26,7 +27,8 @@ var (
 	noticesDesc  = describe("notifications_due", "Notifications that an account has not yet acknowledged.", "link", "account")
 	linkUpDesc   = describe("link_up", "1 unless the link's last attempt failed.", "link")
 	pausedDesc   = describe("link_paused", "1 while an operator has the link paused.", "link")
-	leaderDesc   = describe("leader", "1 on the gateway that does the sending.")
+	leaderDesc   = describe("leader", "1 on one gateway of a group: the one that does the chores.")
+	leaseDesc    = describe("lease", "1 on the gateway that does the work of a link or an account.", "kind", "name")
 	storeUpDesc  = describe("store_up", "1 while the store takes new messages.")
 	bytesDesc    = describe("store_bytes", "Size of the log.")
 	limitDesc    = describe("store_limit_bytes", "Size of the log above which new messages are refused.")
@@ -47,7 +49,7 @@ func (x *Metrics) Watch(store *bus.Store, dispatcher *dispatch.Dispatcher, curre
 func (gauges) Describe(descs chan<- *prometheus.Desc) {
 	for _, d := range []*prometheus.Desc{
 		backlogDesc, heldDesc, awaitingDesc, oldestDesc, noticesDesc,
-		linkUpDesc, pausedDesc, leaderDesc, storeUpDesc, bytesDesc, limitDesc,
+		linkUpDesc, pausedDesc, leaderDesc, leaseDesc, storeUpDesc, bytesDesc, limitDesc,
 	} {
 		descs <- d
 	}
@@ -83,7 +85,14 @@ func (g gauges) Collect(metrics chan<- prometheus.Metric) {
 	}
 	set(storeUpDesc, one(err == nil && g.store.Room(ctx) == nil))
 	set(limitDesc, float64(g.setup.Load().NATS.MaxBytes))
-	set(leaderDesc, one(g.dispatcher.Leading()))
+	holding := g.dispatcher.Holding()
+	for _, s := range g.dispatcher.Layout().Shares {
+		if s == share.Chores {
+			set(leaderDesc, one(holding.Holds(s)))
+		} else {
+			set(leaseDesc, one(holding.Holds(s)), string(s.Kind()), s.Name())
+		}
+	}
 }
 
 // backlogs has a row for each configured link and account, so that an empty

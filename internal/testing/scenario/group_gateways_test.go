@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/pagebridge/pagebridge/internal/admin/api"
+	"github.com/pagebridge/pagebridge/internal/engine/share"
 	gt "github.com/pagebridge/pagebridge/internal/testing/gatewaytest"
 	"github.com/pagebridge/pagebridge/internal/tool/sim/carrier"
 	"github.com/pagebridge/pagebridge/pap"
@@ -19,12 +20,13 @@ import (
 )
 
 // startGatewayPair starts two gateways on one NATS. In the configuration, NODE
-// stands for "leader" in the one that does the sending, and "standby" in the other.
+// stands for "leader" in the first and "standby" in the other. The leader starts with
+// all the work, and keeps the chores, a single link and a single account.
 func startGatewayPair(t *testing.T, yaml string) (leader, standby *gt.Gateway) {
 	t.Helper()
 	yaml += startOutsideNATS(t).config
 	leader = gt.Start(t, strings.ReplaceAll(yaml, "NODE", "leader"))
-	gt.Eventually(t, "a leader", func() bool { return strings.Contains(leader.Log(), "now does the sending") })
+	gt.Eventually(t, "a leader", func() bool { return leader.Dispatcher().Holding().Holds(share.Chores) })
 	return leader, gt.Start(t, strings.ReplaceAll(yaml, "NODE", "standby"))
 }
 
@@ -137,12 +139,13 @@ func TestASlowAttemptIsNotRepeatedWhenItsGatewayStepsDown(t *testing.T) {
 	slow, well, ward := gt.NewCarrier(t, carrier.Options{}), gt.NewCarrier(t, carrier.Options{}), newFaultWard(t)
 	waiting, release := stallPeer(slow.Peer)
 	leader, standby := startGatewayPair(t, ward.config(faultLink("slow", slow.URL, ""), faultLink("well", well.URL, "")))
+	gt.Eventually(t, "the links to be spread", func() bool { return standby.Dispatcher().Holding().Holds(share.Link("well")) })
 	ward.push(standby, ward.page("p1", "slow1"))
 	waiting.Next(t)
 
 	var stopping sync.WaitGroup
 	stopping.Go(func() { leader.Gateway.Stop(t.Context()) })
-	gt.Eventually(t, "the standby to take over", func() bool { return strings.Contains(standby.Log(), "now does the sending") })
+	gt.Eventually(t, "the standby to take over", func() bool { return standby.Dispatcher().Holding().Holds(share.Link("slow")) })
 	ward.push(standby, ward.page("p2", "well1"))
 	ward.hears("p2 delivered 1000")
 

@@ -78,7 +78,7 @@ func (a *account) serve(request *http.Request, body []byte) exchange {
 	if f == nil && r.unheard {
 		f = notFound
 	}
-	t := &try{span: span{now, runEnds}, fault: f}
+	t := &try{span: span{now, runEnds}, fault: f, by: a.w.caller}
 	if a.posts == nil {
 		a.posts = map[string][]*try{}
 	}

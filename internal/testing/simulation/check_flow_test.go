@@ -94,9 +94,16 @@ func (r *recipient) checkLeavesPromptly() {
 	}
 	before := span{0, left}
 	for _, p := range r.w.peers {
-		if (p == r.peer() || r.w.fallbackAfter > 0) && (!p.takesProbes || !p.fair(before)) || r.w.troubled(before) {
+		if (p == r.peer() || r.w.fallbackAfter > 0) && (!p.takesProbes || !p.fair(before) || p.rate > 0) {
 			return
 		}
+	}
+	if r.w.troubled(before) {
+		again, bounded := r.turnAfterLoss(left)
+		if !bounded {
+			return
+		}
+		turn = max(turn, again)
 	}
 
 	lane := r.neighbours()
@@ -150,7 +157,7 @@ func (r *recipient) checkOrder() {
 		leftBehind := r.w.fallbackAfter > 0 && slices.ContainsFunc(earlier.events, func(e *bus.Event) bool {
 			return e.Time.Sub(r.w.start) < left && slices.ContainsFunc(e.Delivery.Parts, func(p bus.Part) bool { return p.Failure != nil })
 		})
-		twoSending := len(r.w.nodes) > 1 && r.w.troubled(span{left, left + 1})
+		twoSending := len(r.w.nodes) > 1 && (r.w.mayLapse(span{left, left + 1}) || r.w.renamed && r.w.troubled(span{left, left + 1}))
 		if inOrder && overtaken && !returned && !leftBehind && !twoSending {
 			r.violates("it overtook "+earlier.String(), earlier)
 		}
@@ -174,7 +181,7 @@ func (w *world) checkRestraint() {
 			}
 			during := slices.DeleteFunc(slices.Clone(p.requests), func(t *try) bool { return !o.holds(t.from) })
 			if len(during) > allowed {
-				w.violations = append(w.violations, violation{what: fmt.Sprintf("peer %s got %d requests while it was down", p.name, len(during))})
+				w.violates("peer %s got %d requests while it was down", p.name, len(during))
 			}
 		}
 	}
@@ -193,7 +200,7 @@ func (w *world) checkRetryAfter(who string, requests []*try) {
 		// A request that was being prepared just then cannot know.
 		closed := span{t.to + 50*time.Millisecond, t.to + t.retryAfter}
 		if !w.troubled(closed) && slices.ContainsFunc(requests, func(next *try) bool { return closed.holds(next.from) }) {
-			w.violations = append(w.violations, violation{what: fmt.Sprintf("%s was not left alone after its Retry-After at %v", who, t.to)})
+			w.violates("%s was not left alone after its Retry-After at %v", who, t.to)
 		}
 	}
 }

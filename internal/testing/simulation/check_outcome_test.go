@@ -32,11 +32,13 @@ func (w *world) check() {
 			r.checkCopies()
 			r.checkLeaves()
 			r.checkOrder()
+			r.checkOneAttemptAtATime()
 			r.checkUpdates()
 		}
 		p.checkGroupResult()
 	}
 	w.checkRestraint()
+	w.checkGroup()
 	w.checkUpdatesEnd()
 }
 

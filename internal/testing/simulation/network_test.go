@@ -41,6 +41,7 @@ func (l *life) RoundTrip(r *http.Request) (*http.Response, error) {
 	if l.dead || r.Context().Err() != nil {
 		return nil, cmp.Or(r.Context().Err(), errDead)
 	}
+	w.caller = l
 	x := serve(r, body)
 	f := cmp.Or(x.fault, &fault{})
 	if f.hangs {

@@ -25,8 +25,9 @@ type node struct {
 type life struct {
 	*node
 	gateway *gateway.Gateway
-	handler http.Handler // nil until it is ready
+	handler http.Handler // nil until it is ready, and once it is stopping
 	dead    bool
+	diedAt  time.Duration
 	kill    context.CancelFunc
 }
 
@@ -45,14 +46,14 @@ func (n *node) boot() {
 	newClient := func(*tls.Config, int) *http.Client { return &http.Client{Transport: l} }
 	for ; ctx.Err() == nil; w.sleep(time.Second) {
 		var g *gateway.Gateway
-		cfg, renamed := w.config(), w.renamed
+		cfg, file := w.config(), w.configuration()
 		w.unlocked(func() { g, _ = gateway.StartOn(ctx, cfg, slog.New(slog.DiscardHandler), connection{l}, newClient) })
 		if g == nil {
 			continue
 		}
 		context.AfterFunc(ctx, func() { g.Stop(ctx) })
 		l.gateway, l.handler = g, g.Handler()
-		if renamed != w.renamed {
+		if file != w.configuration() {
 			n.reload()
 		}
 		return
@@ -60,7 +61,7 @@ func (n *node) boot() {
 }
 
 func (n *node) crash() {
-	n.life.dead = true
+	n.life.dead, n.life.diedAt = true, n.w.now()
 	n.life.kill()
 }
 
@@ -70,42 +71,30 @@ func (n *node) reload() {
 	}
 }
 
-// drawIncident returns something that is to happen to the gateway.
-func (n *node) drawIncident(d dice) incident {
-	w := n.w
-	from, lasts := d.between(2*time.Second, trafficEnds), d.between(100*time.Millisecond, 9*time.Second)
-	felt := span{from, from + lasts + 3*requestTimeout}
-	announce := func(what string) { w.say(nil, func() string { return n.name + " " + what }) }
-	switch d.IntN(4) {
-	case 0:
-		return incident{felt, func() {
-			announce("is cut off from the store for " + lasts.Round(time.Millisecond).String())
-			n.cutOff = span{from, from + lasts}
-		}}
-	case 1:
-		rename := d.chance(50)
-		return incident{felt, func() {
-			if w.renamed = w.renamed || rename; rename {
-				w.say(nil, func() string { return "link a is renamed" })
-			}
-			for _, each := range w.nodes {
-				w.say(nil, func() string { return each.name + " reloads" })
-				each.reload()
-				w.sleep(lasts / 4)
-			}
-		}}
-	default:
-		return incident{felt, func() {
-			if n.life.dead {
-				return
-			}
-			announce("crashes")
-			n.crash()
-			w.sleep(lasts)
-			announce("starts")
-			n.boot()
-		}}
+func (l *life) crashedBy(at time.Duration) bool { return l.dead && l.diedAt <= at }
+
+func (n *node) announce(what string) { n.w.say(nil, func() string { return n.name + " " + what }) }
+
+// restart ends the gateway, by a crash or in good order, and starts it after a while.
+func (n *node) restart(i *incident) {
+	l := n.life
+	if l.dead || l.handler == nil && (i.kind == stops || l.gateway != nil) {
+		return // it is stopping already, or cannot be asked to yet
 	}
+	n.announce(string(i.kind))
+	if l.gateway != nil {
+		i.held = l.gateway.Dispatcher().Holding().Held
+	}
+	if i.kind == stops {
+		l.handler = nil
+		ctx, cancel := context.WithTimeout(n.w.ctx, 2*requestTimeout)
+		defer cancel()
+		n.w.unlocked(func() { l.gateway.Stop(ctx) })
+	}
+	n.crash()
+	n.w.sleep(i.from + i.lasts - n.w.now())
+	n.announce("starts")
+	n.boot()
 }
 
 // wait returns an error if ctx ends before d has passed.

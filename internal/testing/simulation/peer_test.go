@@ -20,6 +20,7 @@ type peer struct {
 	protocol     bus.Protocol
 	mode         config.Mode
 	concurrency  int
+	rate         int
 	maxLength    int
 	pollInterval time.Duration
 
@@ -30,17 +31,20 @@ type peer struct {
 	dropsRepeats bool // a carrier that knows a messageID when it comes again
 	spendsIDs    bool // a push proxy that remembers the push-ids that it refuses
 
-	requests []*try // pages and probes
-	copies   []*pageCopy
-	spent    map[string]*recipient
-	mailbox  []*news
-	numbered int
+	paused       span   // by an operator
+	requests     []*try // pages and probes
+	negotiations []*try
+	copies       []*pageCopy
+	spent        map[string]*recipient
+	mailbox      []*news
+	numbered     int
 }
 
 // try is one request of the gateway.
 type try struct {
 	span
 	*fault    // nil if all went well
+	by        *life
 	peer      *peer
 	recipient *recipient // nil for a probe
 	words     wordSet
@@ -124,10 +128,12 @@ func (p *peer) handle(r request) exchange {
 		f = nil
 	}
 
-	t := &try{span: span{now, runEnds}, fault: f, peer: p, recipient: r.to, words: r.words}
+	t := &try{span: span{now, runEnds}, fault: f, by: p.w.caller, peer: p, recipient: r.to, words: r.words}
 	x := exchange{fault: f, took: d.between(time.Millisecond, 40*time.Millisecond), over: func(answered bool) { t.to, t.answered = p.w.now(), answered }}
 	if r.to != nil || r.probe && !r.negotiates {
 		p.requests = append(p.requests, t)
+	} else if r.negotiates {
+		p.negotiations = append(p.negotiations, t)
 	}
 	if r.to != nil {
 		r.to.tries = append(r.to.tries, t)

@@ -22,15 +22,10 @@ const (
 // plan is what a seed chose beside the peers and the pages.
 type plan struct {
 	fallbackAfter time.Duration // of the first link's route; 0 without a fallback
+	fallbackLate  bool          // the fallback comes only with a reload
 	renamed       bool          // the first link has been given another name
 	storeNoise    int           // percent of the writes that go wrong before the calm
-	incidents     []incident
-}
-
-// incident is something that happens to a gateway, and how long it is felt.
-type incident struct {
-	span
-	strike func()
+	incidents     []*incident
 }
 
 // draw makes the choices of a seed. Each kind of fault is left out of most runs,
@@ -42,7 +37,7 @@ func (w *world) draw(d dice) {
 	for _, kind := range []accountKind{pushInitiator, wctpHost, wctpPoller, wctpClient} {
 		w.accounts = append(w.accounts, &account{w: w, kind: kind, webhook: d.chance(25), weather: drawWeather(d, 15, callbackOutages)})
 	}
-	for i := range 1 + d.IntN(4)/3 {
+	for i := range pick(d, 1, 1, 1, 1, 2, 2, 3) {
 		w.nodes = append(w.nodes, &node{w: w, name: fmt.Sprint("gateway ", i+1)})
 	}
 	if d.chance(35) {
@@ -51,9 +46,14 @@ func (w *world) draw(d dice) {
 	if d.chance(15) {
 		w.storeNoise = pick(d, 2, 10)
 	}
-	for range pick(d, 0, 0, 0, 0, 1, 1, 3) {
-		w.incidents = append(w.incidents, pick(d, w.nodes...).drawIncident(d))
+	incidents := pick(d, 0, 0, 0, 0, 1, 1, 3)
+	if len(w.nodes) > 1 {
+		incidents = pick(d, 0, 1, 1, 1, 3)
 	}
+	for range incidents {
+		w.incidents = append(w.incidents, w.drawIncident(d))
+	}
+	w.fallbackLate = w.struck(reloads, span{0, runEnds}) && d.chance(50)
 	bad := pick(d, 0, 0, 15, 50)
 	for range 3 + d.IntN(9) {
 		w.pages = append(w.pages, drawPage(w, d, bad))
@@ -65,7 +65,7 @@ func drawPeer(w *world, d dice, name string) *peer {
 		w: w, name: name, protocol: pick(d, bus.WCTP, bus.WCTP, bus.PAP), mode: pick(d, config.Push, config.Poll),
 		concurrency: pick(d, 1, 2, 32), maxLength: pick(d, 0, 0, 30, 40), pollInterval: pick(d, 4*time.Second, 20*time.Second),
 		weather: drawWeather(d, 30, linkOutages), takesProbes: d.chance(85), shouts: d.chance(20), dropsRepeats: d.chance(30),
-		spendsIDs: d.chance(50), spent: map[string]*recipient{},
+		spendsIDs: d.chance(50), spent: map[string]*recipient{}, rate: pick(d, 0, 0, 0, 0, 0, 1, 2),
 	}
 	if p.protocol == bus.WCTP && d.chance(30) {
 		p.mode = config.Transient
@@ -85,45 +85,40 @@ func (w *world) configuration() string {
 		b.WriteString(a.configuration())
 	}
 
-	names := []string{"a", "b"}
-	if w.renamed {
-		names[0] = "renamed"
-	}
 	b.WriteString("links:\n")
-	for i, p := range w.peers {
+	for _, p := range w.peers {
 		fmt.Fprintf(&b, "  - {name: %s, url: 'http://%s.example/', protocol: %s, mode: %s, concurrency: %d, max_length: %d, poll_interval: %v,\n",
-			names[i], p.name, p.protocol, p.mode, p.concurrency, p.maxLength, p.pollInterval)
+			w.linkName(p), p.name, p.protocol, p.mode, p.concurrency, p.maxLength, p.pollInterval)
 		if b.WriteString("    "); p.protocol == bus.WCTP {
 			b.WriteString("sender_id: bridge@gateway.example, reply_window: 30s, ")
 		}
 		if p.configuredIHE {
 			b.WriteString("version: ihe-v1r2, ")
 		}
-		fmt.Fprintf(&b, "timeout: %v, retry: {max: %v}, receipt_timeout: %v, max_age: %v}\n", requestTimeout, retryMax, receiptTimeout, maxAge)
+		fmt.Fprintf(&b, "rate: %d, timeout: %v, retry: {max: %v}, receipt_timeout: %v, max_age: %v}\n", p.rate, requestTimeout, retryMax, receiptTimeout, maxAge)
 	}
-	fmt.Fprintf(&b, "routes:\n  - {match: '777*', link: b}\n  - {match: '*', link: %s", names[0])
-	if w.fallbackAfter > 0 {
+	fmt.Fprintf(&b, "routes:\n  - {match: '777*', link: b}\n  - {match: '*', link: %s", w.linkName(w.peers[0]))
+	if w.hasFallback() {
 		fmt.Fprintf(&b, ", fallback: b, fallback_after: %v", w.fallbackAfter)
 	}
 	return b.String() + "}\n" + w.groupConfiguration()
 }
 
+func (w *world) linkName(p *peer) string {
+	if w.renamed && p == w.peers[0] {
+		return "renamed"
+	}
+	return p.name
+}
+
+func (w *world) hasFallback() bool { return w.fallbackAfter > 0 && !w.fallbackLate }
+
 // setting opens a story.
 func (w *world) setting() string {
 	s := fmt.Sprintf("%d gateway(s); %d%% of writes go wrong; fallback after %v\n", len(w.nodes), w.storeNoise, w.fallbackAfter)
 	for _, p := range w.peers {
-		s += fmt.Sprintf("peer %s: %s %s, concurrency %d, max_length %d, takes probes %t, IHE %v%v\n",
-			p.name, p.protocol, p.mode, p.concurrency, p.maxLength, p.takesProbes, p.communicator, p.weather)
+		s += fmt.Sprintf("peer %s: %s %s, concurrency %d, rate %d, max_length %d, takes probes %t, IHE %v%v\n",
+			p.name, p.protocol, p.mode, p.concurrency, p.rate, p.maxLength, p.takesProbes, p.communicator, p.weather)
 	}
 	return s
-}
-
-// troubled reports whether a gateway or its store was at fault at any time in s.
-func (w *world) troubled(s span) bool {
-	for _, i := range w.incidents {
-		if i.overlaps(s) {
-			return true
-		}
-	}
-	return w.storeNoise > 0 && s.from < calmBegins+requestTimeout
 }

@@ -41,7 +41,8 @@ type world struct {
 	pages    []*page
 	plan
 
-	unfinished  int // what the peers and the senders have yet to do
+	caller      *life // whose request is being served
+	unfinished  int   // what the peers and the senders have yet to do
 	openUpdates []bus.ID
 	readUpTo    uint64
 	story       []line
@@ -111,7 +112,10 @@ func (w *world) run() {
 		n.boot()
 	}
 	for _, i := range w.incidents {
-		w.after(i.from-w.now(), i.strike)
+		w.after(i.from-w.now(), func() { w.strike(i) })
+	}
+	if len(w.nodes) > 1 {
+		w.after(0, w.watchShares)
 	}
 	for _, p := range w.pages {
 		w.after(p.sendAt-w.now(), p.submit)
@@ -131,6 +135,9 @@ func (w *world) run() {
 		p.query()
 	}
 	w.readLog()
+	if len(w.nodes) > 1 && !w.troubled(span{w.now() - takenOverWithin, w.now()}) {
+		w.checkSpread()
+	}
 
 	stop()
 	for _, n := range w.nodes {
