@@ -1,7 +1,7 @@
 # Example alert rules for Prometheus. Name this file under rule_files, and fit the
 # thresholds to your pages. docs/admin.md describes the metrics.
 #
-# Every gateway of a group reports the same gauges, so the rules take their max.
+# Every gateway of a group reports the gauges of all links, so the rules take their max.
 # A counter appears with its first count, which increase() cannot see; the rules
 # on rare events therefore also look for a series that is new.
 groups:
@@ -12,7 +12,14 @@ groups:
         for: 1m
         labels: {severity: critical}
         annotations:
-          summary: No gateway is sending pages.
+          summary: No gateway holds a lease, so none is sending pages.
+
+      - alert: PagebridgeShareUnheld
+        expr: max by (kind, name) (pagebridge_lease) == 0 and on () count(pagebridge_lease == 1) > 0
+        for: 1m
+        labels: {severity: critical}
+        annotations:
+          summary: No gateway does the work of {{ $labels.kind }} {{ $labels.name }}.
 
       - alert: PagebridgeStoreDown
         expr: pagebridge_store_up == 0

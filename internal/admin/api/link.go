@@ -16,6 +16,7 @@ type Link struct {
 	Name     string       `json:"name"`
 	Protocol bus.Protocol `json:"protocol"`
 	Host     string       `json:"host"`
+	Gateway  string       `json:"gateway,omitempty"` // that sends on it, in a group
 
 	Paused    bool      `json:"paused"`
 	DownSince time.Time `json:"down_since,omitzero"`

@@ -583,6 +583,7 @@ components:
         name: {type: string}
         protocol: {$ref: "#/components/schemas/Protocol"}
         host: {type: string}
+        gateway: {type: string, description: "In a group, the gateway that sends on it"}
         paused: {type: boolean}
         down_since: {type: string, format: date-time, description: Absent while the link is up}
         cause: {type: string, description: Why it is down}
@@ -710,3 +711,14 @@ components:
         started: {type: string, format: date-time}
         warnings: {type: array, items: {type: string}}
         configuration: {type: string, description: "In YAML, with its defaults and without its secrets"}
+        gateways: {type: array, items: {$ref: "#/components/schemas/Gateway"}, description: Absent with an embedded store}
+
+    Gateway:
+      type: object
+      required: [name, links, accounts]
+      properties:
+        name: {type: string, description: Its host's name and the port of its `listen`}
+        self: {type: boolean, description: It is the one that answers}
+        links: {type: array, items: {type: string}, description: The links that it sends on and polls}
+        accounts: {type: array, items: {type: string}, description: The accounts that it notifies}
+        chores: {type: boolean, description: It does the retention}

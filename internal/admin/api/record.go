@@ -85,4 +85,14 @@ type Status struct {
 	Started       time.Time `json:"started"`
 	Warnings      []string  `json:"warnings,omitempty"`
 	Configuration string    `json:"configuration"`
+	Gateways      []Gateway `json:"gateways,omitempty"`
+}
+
+// Gateway is a gateway of a group, and its share of the work.
+type Gateway struct {
+	Name     string   `json:"name"`
+	Self     bool     `json:"self,omitempty"` // it is the one that answers
+	Links    []string `json:"links"`
+	Accounts []string `json:"accounts"`
+	Chores   bool     `json:"chores,omitempty"`
 }

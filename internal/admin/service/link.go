@@ -20,6 +20,7 @@ func (svc *Service) Links(ctx context.Context) (*api.Links, error) {
 	}
 	pauses, _, _ := svc.pauses().Get(ctx) // a link's health is worth more than a name
 	links, s, backlogs := &api.Links{Links: []api.Link{}}, svc.Setup.Load(), svc.Dispatcher.Backlogs()
+	gateways := svc.gateways()
 	for _, h := range healths {
 		cfg := s.Link(h.Link)
 		if cfg == nil {
@@ -31,6 +32,9 @@ func (svc *Service) Links(ctx context.Context) (*api.Links, error) {
 			Shortfall: s.Links[h.Link].Shortfall(),
 		}
 		link.Cause, link.Advice = trouble(cfg.Protocol, h)
+		if i := slices.IndexFunc(gateways, func(g api.Gateway) bool { return slices.Contains(g.Links, h.Link) }); i >= 0 {
+			link.Gateway = gateways[i].Name
+		}
 		if p := pauses[h.Link]; h.Paused {
 			link.PausedBy, link.PausedAt, link.PauseReason = p.By, p.At, p.Reason
 		}

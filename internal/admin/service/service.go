@@ -16,6 +16,7 @@ import (
 	"errors"
 	"log/slog"
 	"net/http"
+	"slices"
 	"time"
 
 	"github.com/pagebridge/pagebridge/bus"
@@ -26,6 +27,7 @@ import (
 	"github.com/pagebridge/pagebridge/internal/engine"
 	"github.com/pagebridge/pagebridge/internal/engine/dispatch"
 	"github.com/pagebridge/pagebridge/internal/engine/intake"
+	"github.com/pagebridge/pagebridge/internal/engine/share"
 	"github.com/pagebridge/pagebridge/internal/platform/parallel"
 )
 
@@ -56,7 +58,18 @@ func (svc *Service) view() view.View {
 // Status returns the version, and the configuration in force without its secrets.
 func (svc *Service) Status() (*api.Status, error) {
 	text, err := svc.Setup.Load().Redacted()
-	return &api.Status{Version: svc.Version, Started: svc.Started, Warnings: svc.Warnings(), Configuration: text}, err
+	return &api.Status{Version: svc.Version, Started: svc.Started, Warnings: svc.Warnings(), Configuration: text, Gateways: svc.gateways()}, err
+}
+
+// gateways returns the gateways of the group, or none with an embedded store.
+func (svc *Service) gateways() (gateways []api.Gateway) {
+	for _, g := range svc.Dispatcher.Gateways() {
+		gateways = append(gateways, api.Gateway{
+			Name: g.Name, Self: g.Self, Chores: slices.Contains(g.Holds, share.Chores),
+			Links: share.Names(g.Holds, share.KindLink), Accounts: share.Names(g.Holds, share.KindAccount),
+		})
+	}
+	return gateways
 }
 
 // Warnings returns what is doubtful about the configuration in force.

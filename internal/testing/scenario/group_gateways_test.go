@@ -5,6 +5,7 @@ import (
 	"net/http"
 	"net/http/httputil"
 	"net/url"
+	"os"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -182,4 +183,25 @@ func TestAPauseHoldsForTheWholeGroup(t *testing.T) {
 	_, err = admin(leader).Resume(t.Context(), "metro")
 	noFault(t, err)
 	ward.hears("p1 delivered 1000", "p2 delivered 1000")
+}
+
+func TestEveryGatewaySaysWhichDoesWhat(t *testing.T) {
+	t.Parallel()
+	metro, ward := gt.NewCarrier(t, carrier.Options{}), newFaultWard(t)
+	leader, standby := startGatewayPair(t, ward.config(faultLink("east", metro.URL, ""), faultLink("west", metro.URL, ""))+"admin_listen: 127.0.0.1:0\n")
+	first, second := adminRig{&papRig{Gateway: leader, t: t}}, adminRig{&papRig{Gateway: standby, t: t}}
+	first.measures(`pagebridge_lease{kind="link",name="east"} 1`, `pagebridge_lease{kind="link",name="west"} 0`, `pagebridge_lease{kind="account",name="ward"} 1`)
+	second.measures(`pagebridge_lease{kind="link",name="east"} 0`, `pagebridge_lease{kind="link",name="west"} 1`)
+
+	host, err := os.Hostname()
+	noFault(t, err)
+	name := func(g *gt.Gateway) string { return host + strings.TrimPrefix(g.URL(), "http://127.0.0.1") }
+	status, err := second.api().Status(t.Context())
+	noFault(t, err)
+	gt.Equal(t, "the gateways", status.Gateways, []api.Gateway{
+		{Name: name(leader), Links: []string{"east"}, Accounts: []string{"ward"}, Chores: true},
+		{Name: name(standby), Self: true, Links: []string{"west"}, Accounts: []string{}},
+	})
+	gt.Contains(t, "the overview", string(second.ask("GET /", "").Body), "Sent by "+name(leader))
+	gt.Contains(t, "the system page", string(second.ask("GET /system", "").Body), name(standby)+"</span><small>This gateway")
 }

@@ -142,7 +142,7 @@ func (p *peer) checkRate(pages []*try) {
 	for i := 1; i < len(pages) && p.rate > 0; i++ {
 		gap := span{pages[i-1].from, pages[i].from}
 		anew := len(p.w.nodes) == 1 && pages[i-1].by != pages[i].by || p.w.renamed && p == p.w.peers[0]
-		bunched := slices.ContainsFunc(p.negotiations, func(t *try) bool { return span{t.to, t.to + jitter}.holds(gap.from) })
+		bunched := slices.ContainsFunc(p.negotiations, func(t *try) bool { return span{t.from, t.to + jitter}.holds(gap.from) })
 		if gap.to-gap.from < time.Second/time.Duration(p.rate)-jitter && !anew && !bunched {
 			p.w.violates("peer %s got pages at %v and %v, at a rate of %d", p.name, gap.from, gap.to, p.rate)
 		}

@@ -99,6 +99,9 @@ func listLinks(t *table, links ...api.Link) {
 		if l.Diverted {
 			notes = append(notes, "pages take the fallback link")
 		}
+		if l.Gateway != "" {
+			notes = append(notes, "sent by "+l.Gateway)
+		}
 		t.row(l.Name, string(l.Protocol), l.Health(), strconv.Itoa(l.Backlog), oldest,
 			strconv.Itoa(l.Held), strconv.Itoa(l.AwaitingResult), strconv.Itoa(l.NotificationsDue), strings.Join(notes, "; "))
 	}

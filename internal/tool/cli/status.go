@@ -1,8 +1,10 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"fmt"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -24,6 +26,9 @@ func statusCommand() *cobra.Command {
 		for _, warning := range s.Warnings {
 			t.field("Warning", localized(warning))
 		}
+		for _, g := range s.Gateways {
+			t.field("Gateway", describeGateway(g))
+		}
 		fmt.Fprint(t.cells, "\n", terminal.Block(s.Configuration, ""))
 	})
 	operate(cmd, func(ctx context.Context, client *api.Client, _ []string) error {
@@ -34,4 +39,13 @@ func statusCommand() *cobra.Command {
 		return output(status)
 	})
 	return cmd
+}
+
+func describeGateway(g api.Gateway) string {
+	list := func(names []string) string { return cmp.Or(strings.Join(names, ", "), "none") }
+	words := fmt.Sprintf("%s: links %s; accounts %s", g.Name, list(g.Links), list(g.Accounts))
+	if g.Chores {
+		words += "; the chores"
+	}
+	return words
 }
