@@ -48,17 +48,26 @@ func peakMemory(pids ...int) string {
 
 // cost returns what the processes have used on the way to a number of pages.
 func cost(pages int, pids ...int) string {
-	const tick = 10 * time.Millisecond // USER_HZ, which is the same on every Linux
 	var used time.Duration
 	for _, pid := range pids {
-		stat, _ := os.ReadFile(fmt.Sprintf("/proc/%d/stat", pid))
-		fields := strings.Fields(string(stat[bytes.LastIndexByte(stat, ')')+1:]))
-		if len(fields) < 13 {
+		spent, known := processorTime(pid)
+		if !known {
 			return "not known"
 		}
-		user, _ := strconv.Atoi(fields[11])
-		system, _ := strconv.Atoi(fields[12])
-		used += time.Duration(user+system) * tick
+		used += spent
 	}
 	return fmt.Sprintf("%s and %v of CPU a page", peakMemory(pids...), (used / time.Duration(pages)).Round(time.Microsecond))
+}
+
+// processorTime returns what a process has used since its start.
+func processorTime(pid int) (_ time.Duration, known bool) {
+	const tick = 10 * time.Millisecond // USER_HZ, which is the same on every Linux
+	stat, _ := os.ReadFile(fmt.Sprintf("/proc/%d/stat", pid))
+	fields := strings.Fields(string(stat[bytes.LastIndexByte(stat, ')')+1:]))
+	if len(fields) < 13 {
+		return 0, false
+	}
+	user, _ := strconv.Atoi(fields[11])
+	system, _ := strconv.Atoi(fields[12])
+	return time.Duration(user+system) * tick, true
 }

@@ -37,6 +37,7 @@ var measurements = []struct {
 	{"cycle", (*bench).cycle},
 	{"reverse", (*bench).reverse},
 	{"fanout", (*bench).fanOut},
+	{"cluster", (*bench).cluster},
 	{"million", (*bench).million},
 	{"steady", (*bench).steady},
 }

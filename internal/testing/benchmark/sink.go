@@ -70,13 +70,18 @@ func (a *arrivals) of(ctx context.Context, key string) (at time.Time, err error)
 // rate sends requests, and returns the pages a second from the first request
 // until the last of the given number of pages has come.
 func (a *arrivals) rate(ctx context.Context, url string, requests []request, pages int) (float64, error) {
+	return a.rateOf(ctx, pages, func() error { return flood(ctx, url, requests) })
+}
+
+// rateOf is like rate for any way of sending.
+func (a *arrivals) rateOf(ctx context.Context, pages int, send func() error) (float64, error) {
 	// Otherwise the last contestant's files are written in this one's time.
 	if err := exec.CommandContext(ctx, "sync").Run(); err != nil {
 		return 0, err
 	}
 	before, _ := a.count()
 	start := time.Now()
-	if err := flood(ctx, url, requests); err != nil {
+	if err := send(); err != nil {
 		return 0, err
 	}
 	err := await(ctx, "the last page", func() bool {
