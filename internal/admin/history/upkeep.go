@@ -104,24 +104,23 @@ func (w *writer) pruneInterval() time.Duration {
 }
 
 // prune removes what is past its time, and the refusals that exceed their share.
-func (w *writer) prune(ctx context.Context) error {
+// It returns how long the next call can wait. Of many messages it removes only a
+// batch, so that new events and searches are not held up.
+func (w *writer) prune(ctx context.Context) (time.Duration, error) {
 	if err := w.closeVanished(ctx); err != nil {
-		return err
+		return 0, err
 	}
+	// As in the log, a message stays until its last recipient may go.
 	horizon := nanos(w.horizon())
-	for more := true; more; {
-		// As in the log, a message stays until its last recipient may go.
-		old, err := collect(ctx, w.db, messageColumns, `SELECT accepted, seq FROM deliveries WHERE accepted < ?1 GROUP BY accepted, seq
-			HAVING count(settled) = count(*) AND max(settled) < ?1 ORDER BY accepted, seq LIMIT ?2`, horizon, pruneBatch)
-		if err == nil && len(old) > 0 {
-			err = w.db.write(ctx, func(tx *transaction) { remove(tx, old) })
-		}
-		if err != nil {
-			return err
-		}
-		more = len(old) == pruneBatch
+	old, err := collect(ctx, w.db, messageColumns, `SELECT accepted, seq FROM deliveries WHERE accepted < ?1 GROUP BY accepted, seq
+		HAVING count(settled) = count(*) AND max(settled) < ?1 ORDER BY accepted, seq LIMIT ?2`, horizon, pruneBatch)
+	if err == nil && len(old) > 0 {
+		err = w.db.write(ctx, func(tx *transaction) { remove(tx, old) })
 	}
-	return errors.Join(w.trimRefusals(ctx), w.db.write(ctx, func(tx *transaction) {
+	if err != nil || len(old) == pruneBatch {
+		return 0, err
+	}
+	return w.pruneInterval(), errors.Join(w.trimRefusals(ctx), w.db.write(ctx, func(tx *transaction) {
 		tx.exec(`DELETE FROM recipients WHERE last < ?1 AND recipient NOT IN (SELECT recipient FROM deliveries WHERE accepted < ?1)`, horizon)
 		tx.exec(`DELETE FROM notes WHERE kind IN (?, ?) AND time < ?`, refusals, actions, horizon)
 		tx.exec(`DELETE FROM gaps WHERE until < ?`, horizon)
@@ -133,11 +132,13 @@ func messageColumns(p *Place) []any { return []any{&p.Accepted, &p.Message} }
 
 // remove deletes messages, which are in the order of their acceptance.
 func remove(tx *transaction, messages []Place) {
-	touched := map[uint64]bool{}
+	touched, archive := map[uint64]bool{}, tx.number(`SELECT EXISTS (SELECT 1 FROM chapters)`) != 0
 	for _, p := range messages {
 		touched[p.Message/eraSpan] = true
 		tx.exec(`DELETE FROM deliveries WHERE accepted = ? AND seq = ?`, p.Accepted, p.Message)
-		tx.exec(`DELETE FROM chapters WHERE accepted = ? AND seq = ?`, p.Accepted, p.Message)
+		if archive {
+			tx.exec(`DELETE FROM chapters WHERE accepted = ? AND seq = ?`, p.Accepted, p.Message)
+		}
 	}
 	for era := range touched {
 		tx.exec(`DELETE FROM ids WHERE era = ? AND accepted <= ? AND NOT EXISTS (SELECT 1 FROM deliveries

@@ -51,7 +51,8 @@ func (h *History) round(ctx context.Context) (err error) {
 		h.db.Store(w.db)
 	}
 	if err := w.room(); err != nil {
-		return errors.Join(err, w.prune(ctx))
+		_, pruneErr := w.prune(ctx)
+		return errors.Join(err, pruneErr)
 	}
 	if err := w.resume(ctx); err != nil {
 		return err
@@ -109,7 +110,9 @@ func (w *writer) run(ctx context.Context) (err error) {
 				close(done)
 			}
 		case <-prune:
-			err, prune = w.prune(ctx), time.After(w.pruneInterval())
+			var wait time.Duration
+			wait, err = w.prune(ctx)
+			prune = time.After(wait)
 		case db := <-w.damage:
 			if db == w.db {
 				err = errDamaged
