@@ -103,11 +103,18 @@ func TestAFloodIsBoundedAndPushesOutNoAccountsRefusals(t *testing.T) {
 	}
 
 	// A slow flood, as of days, pushes out only strangers.
-	for i := range maxStrangerRefusals + trimAfter {
-		n := &note{Nonce: int64(i), Refusal: &api.Refusal{Time: time.Now(), Reference: "slow"}}
-		r.eventually("room", func() bool { return r.inbox.receive(n) || r.flush(t.Context()) && r.inbox.receive(n) })
+	slowly := func(refusals int) {
+		for i := range refusals {
+			n := &note{Nonce: int64(i), Refusal: &api.Refusal{Time: time.Now(), Reference: "slow"}}
+			r.eventually("room", func() bool { return r.inbox.receive(n) || r.flush(t.Context()) && r.inbox.receive(n) })
+		}
 	}
-	r.eventually("the oldest to go", func() bool { n, _ := count(NoteQuery{ID: "flood"}); return n == 0 })
+	slowly(maxStrangerRefusals)
+	r.eventually("the oldest to go", func() bool {
+		slowly(trimAfter) // again each time, since a slow journal may bring some back
+		n, _ := count(NoteQuery{ID: "flood"})
+		return n == 0
+	})
 	if n, _ := count(NoteQuery{Account: "ward"}); n != 2 {
 		t.Errorf("%d of the account's refusals are left", n)
 	}
