@@ -37,11 +37,11 @@ func (b *bench) million(ctx context.Context) error {
 		if _, err := f.send(ctx, batch); err != nil { // warms the gateway up
 			return err
 		}
-		empty, err := f.rates(ctx, b.rounds)
+		empty, used, err := f.rates(ctx, b.rounds)
 		if err != nil {
 			return err
 		}
-		report("rate on a new store", empty.String())
+		report("rate on a new store", fmt.Sprintf("%v, in %v of CPU a page", empty, used))
 
 		if err := f.fillTo(ctx, size/10); err != nil {
 			return err
@@ -50,11 +50,12 @@ func (b *bench) million(ctx context.Context) error {
 		if err := errors.Join(holdPage(ctx), f.fillTo(ctx, size)); err != nil {
 			return err
 		}
-		full, err := f.rates(ctx, b.rounds)
+		full, used, err := f.rates(ctx, b.rounds)
 		if err != nil {
 			return err
 		}
-		report(fmt.Sprintf("rate with %d retained", size), fmt.Sprintf("%v; %.0f%% of that", full, 100*full.median()/empty.median()))
+		report(fmt.Sprintf("rate with %d retained", size),
+			fmt.Sprintf("%v, in %v of CPU a page; %.0f%% of that rate", full, used, 100*full.median()/empty.median()))
 		report("memory, peak", p.memory())
 
 		if err := f.killAndSearch(ctx); err != nil {
@@ -75,16 +76,27 @@ func (f *filling) send(ctx context.Context, pages int) (float64, error) {
 	return f.carrier.rate(ctx, papURL, requests, pages)
 }
 
-// rates sends enough in each round for a full store's garbage to be collected.
-func (f *filling) rates(ctx context.Context, rounds int) (each rates, err error) {
+// rates returns the rate of each round, and the processor time for a page. A round
+// is long enough for a full store's garbage to be collected several times.
+func (f *filling) rates(ctx context.Context, rounds int) (each rates, used time.Duration, err error) {
+	usedFor := f.meter()
 	for range rounds {
 		rate, err := f.send(ctx, 2*batch)
 		if err != nil {
-			return nil, err
+			return nil, 0, err
 		}
 		each = append(each, rate)
 	}
-	return each, nil
+	return each, usedFor(rounds * 2 * batch), nil
+}
+
+// meter returns a function that divides the processor time used since by a number of pages.
+func (p *process) meter() func(pages int) time.Duration {
+	before, _ := processorTime(p.cmd.Process.Pid)
+	return func(pages int) time.Duration {
+		now, _ := processorTime(p.cmd.Process.Pid)
+		return ((now - before) / time.Duration(max(pages, 1))).Round(time.Microsecond)
+	}
 }
 
 func (f *filling) fillTo(ctx context.Context, pages int) (err error) {
@@ -141,7 +153,7 @@ func (f *filling) expire(ctx context.Context, unfinished int) error {
 	var removed float64
 	for i, stage := range []string{"retention", "retention behind an unfinished message"} {
 		var took delays
-		start, before := time.Now(), removed
+		start, before, usedFor := time.Now(), removed, f.meter()
 		for removed < float64((i+1)*unfinished) {
 			const pages = 200 // a second
 			requests, err := pushes(f.pages, pages, nil)
@@ -159,7 +171,7 @@ func (f *filling) expire(ctx context.Context, unfinished int) error {
 			f.pages += pages
 			took, removed = append(took, more...), float64(f.pages)-left/pageSize
 		}
-		report(stage, fmt.Sprintf("%.0f/s", (removed-before)/time.Since(start).Seconds()))
+		report(stage, fmt.Sprintf("%.0f/s, in %v of CPU a message", (removed-before)/time.Since(start).Seconds(), usedFor(int(removed-before))))
 		report("  push to carrier at 200/s meanwhile", took.String())
 	}
 	report("memory, peak during retention", f.memory())
@@ -178,9 +190,9 @@ func logSize(ctx context.Context) (float64, error) {
 	return strconv.ParseFloat(string(match[1]), 64)
 }
 
-// restartWith kills the gateway, and starts it with one more line of configuration.
+// restartWith stops the gateway, and starts it with one more line of configuration.
 func (p *process) restartWith(ctx context.Context, line string) error {
-	p.signal(syscall.SIGKILL)
+	p.signal(syscall.SIGTERM)
 	path := filepath.Join(p.dir, "bridge.yaml")
 	yaml, err := os.ReadFile(path)
 	if err == nil {

@@ -23,7 +23,7 @@ const steadyPeriods = 5
 func (b *bench) steady(ctx context.Context) error {
 	var top rates
 	err := b.withSink(ctx, config.SyncInterval, func(p *process, carrier *sink) (err error) {
-		top, err = (&filling{process: p, carrier: carrier}).rates(ctx, b.rounds)
+		top, _, err = (&filling{process: p, carrier: carrier}).rates(ctx, b.rounds)
 		return err
 	})
 	if err != nil {
