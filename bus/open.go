@@ -41,17 +41,18 @@ type StoreOptions struct {
 // processes may share one, and each may use it from many goroutines. The
 // messages and events that pass through it are shared: do not change them.
 type Store struct {
-	server stream.Server
-	events stream.Stream
-	meta   stream.Stream
-	space  space
-	recent recent
-	turns  turns
-	sole   bool
-	wrote  func(*Message, *Event)
-	onGap  func(error)
-	macs   sync.Pool // of hash.Hash, keyed with the store's key
-	aead   cipher.AEAD
+	server  stream.Server
+	events  stream.Stream
+	meta    stream.Stream
+	space   space
+	recent  recent
+	decoded decoded
+	turns   turns
+	sole    bool
+	wrote   func(*Message, *Event)
+	onGap   func(error)
+	macs    sync.Pool // of hash.Hash, keyed with the store's key
+	aead    cipher.AEAD
 
 	removed atomic.Pointer[seqset.Removals] // as last read
 	survey  atomic.Pointer[survey]          // as the last sweep left it

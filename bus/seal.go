@@ -67,6 +67,13 @@ func (s *Store) decode(data []byte, seq uint64) (*Event, error) {
 	if e := s.recent.get(seq); e != nil {
 		return e, nil
 	}
+	if s.sole {
+		return s.decodeSealed(data, seq)
+	}
+	return s.decoded.once(data, seq, s.decodeSealed)
+}
+
+func (s *Store) decodeSealed(data []byte, seq uint64) (*Event, error) {
 	e, err := Decode(data, seq)
 	if err != nil || e.Sealed == nil || e.Message == nil {
 		return e, err
