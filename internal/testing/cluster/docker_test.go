@@ -99,7 +99,7 @@ func newProject(t *testing.T, file string, images []string) *project {
 		defer p.compose("down", "--volumes", "--timeout", "1")
 		if t.Failed() {
 			for line := range strings.Lines(p.compose("logs", "--no-color")) {
-				if !strings.Contains(line, "level=INFO") && !strings.Contains(line, "did not serve") || strings.Contains(line, "the sending") {
+				if !strings.Contains(line, "level=INFO") && !strings.Contains(line, "did not serve") || strings.Contains(line, "share of the work") {
 					t.Log(strings.TrimSpace(line))
 				}
 			}

@@ -11,7 +11,6 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
-	"strings"
 	"sync"
 	"testing"
 	"time"
@@ -28,6 +27,8 @@ var (
 	gateways = []string{"gateway1", "gateway2"}
 	servers  = []string{"nats1", "nats2", "nats3"}
 )
+
+const adminToken = "a-test-token-for-operators"
 
 // The load is steady, and the rig bounds its total.
 const pushInterval = 25 * time.Millisecond
@@ -55,9 +56,10 @@ admin_listen: ":8081"
 admin_token: ${ADMIN_TOKEN}
 nats: {url: "${NATS_URL}", replicas: "${NATS_REPLICAS}"}
 `), 0o644))
-	g.env = append(g.env, "PAGEBRIDGE_CONFIG="+config)
+	g.env = append(g.env, "PAGEBRIDGE_CONFIG="+config, "ADMIN_TOKEN="+adminToken)
 	g.compose(append([]string{"up", "--detach"}, gateways...)...)
 	g.awaitHealthy(gateways...)
+	g.awaitSpread()
 	g.rig.Use(g.urls["PAGEBRIDGE_PORT"], g.urls["PAGEBRIDGE_PORT_2"])
 	return g
 }
@@ -72,9 +74,9 @@ func (g *group) withstandFaults() {
 
 	repeats := g.step("no fault", g.askAboutUnknownPushes)
 
-	sender := g.container(g.sender())
-	g.step("kill the gateway that sends", func() { docker(t, "kill", sender) })
-	g.step("start it again", func() { docker(t, "start", sender); g.awaitHealthy(gateways...) })
+	sender, other := g.awaitSpread()
+	g.step("kill the gateway of the busiest link", func() { g.kill(sender, other) })
+	repeats += g.step("start it again", func() { docker(t, "start", g.container(sender)); g.awaitSpread() })
 
 	leader := g.container(g.streamLeader())
 	g.step("kill the stream's leader", func() { docker(t, "kill", leader) })
@@ -84,7 +86,7 @@ func (g *group) withstandFaults() {
 	for _, cut := range []struct {
 		whom   string
 		choose func() string
-	}{{"the stream's leader", g.streamLeader}, {"the server of the gateway that sends", g.serverOfSender}} {
+	}{{"the stream's leader", g.streamLeader}, {"the server of the busiest link's gateway", g.serverOfSender}} {
 		server, routes := cut.choose(), g.name+"_routes"
 		g.step("cut off "+cut.whom, func() { docker(t, "network", "disconnect", routes, g.container(server)) })
 		g.step("let it back", func() {
@@ -97,7 +99,7 @@ func (g *group) withstandFaults() {
 		g.step("restart "+server, func() { docker(t, "restart", g.container(server)); g.streamLeader() })
 	}
 	for _, gateway := range gateways {
-		repeats += g.step("restart "+gateway, func() { docker(t, "restart", g.container(gateway)); g.awaitHealthy(gateway) })
+		repeats += g.step("restart "+gateway, func() { docker(t, "restart", g.container(gateway)); g.awaitSpread() })
 	}
 	if repeats > 0 {
 		t.Errorf("%d pages were repeated without a fault", repeats)
@@ -150,26 +152,9 @@ func (g *group) step(what string, do func()) int {
 	repeats := g.rig.Totals().SentTwice - before
 	g.mu.Lock()
 	defer g.mu.Unlock()
-	g.t.Logf("%-46s longest pause %4.1f s, %d repeats", what, g.longest.Seconds(), repeats)
+	g.t.Logf("%-50s longest pause %4.1f s, %d repeats", what, g.longest.Seconds(), repeats)
 	g.longest = 0
 	return repeats
-}
-
-// sender returns the gateway that was last to take the lease.
-func (g *group) sender() (name string) {
-	g.t.Helper()
-	var latest string
-	for _, gateway := range gateways {
-		for line := range strings.Lines(g.compose("logs", "--no-color", gateway)) {
-			if _, stamped, _ := strings.Cut(line, "time="); strings.Contains(line, "now does the sending") && stamped > latest {
-				name, latest = gateway, stamped
-			}
-		}
-	}
-	if name == "" {
-		g.t.Fatal("no gateway has taken the lease")
-	}
-	return name
 }
 
 func (g *group) address(service string) string {
@@ -177,10 +162,11 @@ func (g *group) address(service string) string {
 	return g.inspect(service, fmt.Sprintf(`{{(index .NetworkSettings.Networks %q).IPAddress}}`, g.name+"_default"))
 }
 
-// serverOfSender returns the NATS server to which the sending gateway is connected.
+// serverOfSender returns the NATS server to which the gateway of the busiest link is connected.
 func (g *group) serverOfSender() string {
 	g.t.Helper()
-	client := g.address(g.sender())
+	sender, _ := g.awaitSpread()
+	client := g.address(sender)
 	for _, server := range servers {
 		var connz struct{ Connections []struct{ IP string } }
 		response, err := http.Get("http://" + g.address(server) + ":8222/connz")
@@ -190,7 +176,7 @@ func (g *group) serverOfSender() string {
 			return server
 		}
 	}
-	g.t.Fatal("the gateway that sends is connected to no server")
+	g.t.Fatal(sender + " is connected to no server")
 	return ""
 }
 
