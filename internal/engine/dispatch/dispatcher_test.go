@@ -13,7 +13,7 @@ import (
 	et "github.com/pagebridge/pagebridge/internal/testing/enginetest"
 )
 
-// gateway is one of a group. It does not lead until it is told to.
+// gateway is one of a group. It takes no share until it is told to lead.
 type gateway struct {
 	*dispatch.Dispatcher
 	w *et.World
@@ -61,7 +61,7 @@ func (g *gateway) north() dispatch.Health {
 	return links[0]
 }
 
-func TestOnlyTheLeaderWorks(t *testing.T) {
+func TestAGatewayWorksOnlyWhileItRuns(t *testing.T) {
 	et.Run(t, et.Config{South: "mode: poll, poll_interval: 1h, max_age: 30s"}, func(w *et.World) {
 		g := join(w)
 		w.Page("a", "100")
