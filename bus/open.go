@@ -95,6 +95,13 @@ func OpenOn(ctx context.Context, server stream.Server, opts StoreOptions) (*Stor
 	if err := s.beginRemovals(ctx); err != nil {
 		return nil, err
 	}
+	// In a group another gateway may be sweeping. A lasting failure, such as a full
+	// disk, must not keep this one from starting: its next sweep reports it.
+	if s.sole {
+		if err := s.finishRemovals(ctx); Temporary(err) {
+			return nil, err
+		}
+	}
 	return s, nil
 }
 

@@ -62,24 +62,35 @@ func (s *Store) Sweep(ctx context.Context, horizon time.Time) (removed int, err 
 	return removed, nil
 }
 
+// finishRemovals removes what is listed and still there, before anyone can take it
+// for open work. A sweep may have been cut short. NATS may also have brought a
+// message back without its events: it writes no tombstone for the last record of a
+// block, and yet keeps the file for a while if that holds other tombstones.
+func (s *Store) finishRemovals(ctx context.Context) error {
+	removals, _, err := s.removals(ctx)
+	if err != nil {
+		return err
+	}
+	state, err := s.events.State(ctx, "")
+	if err == nil && state.Records > removals.Unexplained(seqset.Range(1, state.LastSeq)).Count() {
+		_, err = s.Sweep(ctx, removals.Newest.Add(time.Nanosecond))
+	}
+	return err
+}
+
 // takeExpired takes out of the survey the trails that are all there is of a
 // settled message, and returns them oldest first.
 func (v *survey) takeExpired(ctx context.Context) ([]*trail, error) {
 	var ripe []*trail
 	for _, t := range v.trails {
-		if !t.spared && !slices.Contains(t.settled, false) {
+		if !t.spared && (t.doomed || !slices.Contains(t.settled, false)) {
 			ripe = append(ripe, t)
 		}
 	}
 	slices.SortFunc(ripe, func(a, b *trail) int { return cmp.Compare(a.records[0], b.records[0]) })
 	err := eachTrail(ctx, ripe, func(ctx context.Context, t *trail) error {
-		if t.orphaned() {
-			t.spared = !v.store.Gone(ctx, t.messageSeq)
-			return nil
-		}
-		// NATS counts the records beyond the horizon, and those that it cannot read too.
-		state, err := v.store.current(ctx, eventPrefix+string(t.id)+".>")
-		t.spared = state.Matches != uint64(len(t.records))
+		whole, err := v.store.isAllOf(ctx, t)
+		t.spared = !whole
 		return err
 	})
 	if err != nil {
@@ -90,6 +101,28 @@ func (v *survey) takeExpired(ctx context.Context) ([]*trail, error) {
 		delete(v.trails, t.messageSeq)
 	}
 	return expired, nil
+}
+
+// isAllOf reports whether a trail is all that the log has of its message.
+func (s *Store) isAllOf(ctx context.Context, t *trail) (bool, error) {
+	if t.orphaned() {
+		return s.Gone(ctx, t.messageSeq), nil
+	}
+	// NATS counts the records beyond the horizon, and those that it cannot read too.
+	filter := eventPrefix + string(t.id) + ".>"
+	state, err := s.current(ctx, filter)
+	if whole := state.Matches == uint64(len(t.records)); whole || err != nil || !t.doomed {
+		return whole, err
+	}
+	// If NATS has brought the message back, another may have taken its id meanwhile.
+	newest, err := s.last(ctx, filter)
+	if err != nil {
+		return false, nil //nolint:nilerr // What cannot be judged stays.
+	}
+	if newest.Message != nil {
+		return newest.Seq > t.messageSeq, nil
+	}
+	return newest.Delivery.MessageSeq > t.messageSeq, nil
 }
 
 // listRemovals says what is about to go, so that its absence is not taken for
@@ -146,7 +179,9 @@ func (s *Store) remove(ctx context.Context, expired []*trail, keepFrom uint64) e
 		return err
 	}
 	var purged uint64 // the place before which nothing is left
-	if expired[0].records[0] < keepFrom && state.Records <= maxPurged {
+	// Told to purge all, NATS first writes a tombstone for the last record. A crash at
+	// that moment would take a message's last event, and leave the message.
+	if keepFrom = min(keepFrom, state.LastSeq); expired[0].records[0] < keepFrom && state.Records <= maxPurged {
 		if err := s.events.Purge(ctx, keepFrom); err != nil {
 			return fmt.Errorf("purge the log: %w", err)
 		}

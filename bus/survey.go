@@ -13,8 +13,9 @@ import (
 // has been read and could not be removed yet. One sweep leaves it to the next,
 // which so reads no record twice.
 type survey struct {
-	store   *Store
-	horizon time.Time
+	store      *Store
+	horizon    time.Time
+	reconnects uint64 // to NATS, when the survey began
 
 	read   uint64            // the last place that has been read
 	next   stream.Record     // the record after that; zero if the log had none
@@ -35,6 +36,7 @@ type trail struct {
 	records    []uint64
 	stored     time.Time // when the last of them was
 	settled    []bool    // by recipient
+	doomed     bool      // the last was listed by an earlier sweep, which found the message settled
 	spared     bool      // this sweep has found that there is more to the message
 }
 
@@ -49,7 +51,7 @@ func (s *Store) resumeSurvey(ctx context.Context, last *survey, horizon time.Tim
 	}
 	v := last
 	if v == nil || v.revision != revision || v.unread != 0 || horizon.Before(v.horizon) || !v.sameLog(ctx) {
-		v = &survey{store: s, trails: map[uint64]*trail{}}
+		v = &survey{store: s, reconnects: s.server.Reconnects(), trails: map[uint64]*trail{}}
 		if v.next, err = s.after(ctx, 0); err != nil && !errors.Is(err, ErrNotFound) {
 			return nil, err
 		}
@@ -61,9 +63,10 @@ func (s *Store) resumeSurvey(ctx context.Context, last *survey, horizon time.Tim
 	return v, nil
 }
 
-// sameLog reports whether the record at which the survey stopped is still there.
+// sameLog reports whether the record at which the survey stopped is still there,
+// and NATS has not been away: a restart may bring removed records back.
 func (v *survey) sameLog(ctx context.Context) bool {
-	if v.next.Seq == 0 {
+	if v.next.Seq == 0 || v.reconnects != v.store.server.Reconnects() {
 		return false
 	}
 	record, err := v.store.events.Get(ctx, v.next.Seq)
@@ -85,7 +88,7 @@ func (v *survey) advance(ctx context.Context) (more bool, err error) {
 		case !e.Time.Before(v.horizon):
 			return false, nil
 		default:
-			v.extend(e, v.next.Time)
+			v.extend(e)
 		}
 		if err := v.moveOn(ctx); err != nil {
 			return false, err
@@ -148,23 +151,19 @@ func (v *survey) skip(seq uint64) {
 	}
 }
 
-func (v *survey) extend(e *Event, stored time.Time) {
-	if m := e.Message; m != nil {
-		v.trails[m.Seq] = &trail{
-			id: m.ID, messageSeq: m.Seq, records: []uint64{m.Seq}, stored: stored, settled: make([]bool, len(m.Recipients)),
-		}
-		return
-	}
-	d := e.Delivery
-	t := v.trails[d.MessageSeq]
-	if t == nil {
+// extend adds the next record, which holds an event, to the trail of its message.
+func (v *survey) extend(e *Event) {
+	var t *trail
+	if m, d := e.Message, e.Delivery; m != nil {
+		t = &trail{id: m.ID, messageSeq: m.Seq, settled: make([]bool, len(m.Recipients))}
+	} else if t = v.trails[d.MessageSeq]; t == nil {
 		t = &trail{id: d.Message, messageSeq: d.MessageSeq}
-		v.trails[d.MessageSeq] = t
-	}
-	t.records, t.stored, t.spared = append(t.records, e.Seq), stored, false
-	if d.Recipient < len(t.settled) {
+	} else if d.Recipient < len(t.settled) {
 		t.settled[d.Recipient] = d.Settled()
 	}
+	t.records, t.stored = append(t.records, e.Seq), v.next.Time
+	t.doomed, t.spared = v.removals.Doomed(e.Seq, t.stored), false
+	v.trails[t.messageSeq] = t
 }
 
 // keepFrom returns the first place that may hold something that has to stay.

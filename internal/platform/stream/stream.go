@@ -58,7 +58,7 @@ type Stream interface {
 	Append(ctx context.Context, w Write) (uint64, error)
 	// Get returns the record with a number.
 	Get(ctx context.Context, seq uint64) (Record, error)
-	// Last returns the newest record on a subject.
+	// Last returns the newest record on a subject, which may be a filter.
 	Last(ctx context.Context, subject string) (Record, error)
 	// Next returns the first record that follows seq and matches a filter.
 	Next(ctx context.Context, seq uint64, filter string) (Record, error)

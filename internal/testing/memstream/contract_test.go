@@ -56,7 +56,7 @@ func randomOperation(ctx context.Context, random *rand.Rand, model stream.Stream
 	case kind < 20:
 		return fmt.Sprint("get ", seq), func(s stream.Stream) string { return describe(s.Get(ctx, seq)) }
 	case kind < 24:
-		return "last " + subject, func(s stream.Stream) string { return describe(s.Last(ctx, subject)) }
+		return "last " + filter, func(s stream.Stream) string { return describe(s.Last(ctx, filter)) }
 	case kind < 30:
 		return fmt.Sprint("next ", filter, " after ", seq), func(s stream.Stream) string { return describe(s.Next(ctx, seq, filter)) }
 	case kind < 35:

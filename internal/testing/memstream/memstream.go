@@ -150,8 +150,9 @@ func (s *Stream) after(seq uint64) []stream.Record {
 }
 
 func (s *Stream) last(subject string) (stream.Record, error) {
+	wild := strings.ContainsAny(subject, "*>")
 	for _, r := range slices.Backward(s.records) {
-		if r.Subject == subject {
+		if r.Subject == subject || wild && matches(subject, r.Subject) {
 			return r, nil
 		}
 	}
