@@ -28,6 +28,8 @@ const (
 	// free when it started. The gateway's own limits leave room for outcomes.
 	maxStore  = 1 << 60
 	maxMemory = 64 << 20 // the gateway keeps no stream in memory
+
+	manyRecords = 500_000 // of a log whose recovery leaves much in memory
 )
 
 // embedded runs one nats-server after another on a locked directory.
@@ -82,15 +84,19 @@ func startEmbedded(ctx context.Context, cfg config.NATS, log *slog.Logger) (*emb
 }
 
 // prepare changes nothing in the directory unless the store is whole: the server
-// would cut a block at its first bad record, and report itself healthy.
-func (e *embedded) prepare(ctx context.Context) error {
+// would cut a block at its first bad record, and report itself healthy. It returns
+// the number of records that the server has to read for want of an index.
+func (e *embedded) prepare(ctx context.Context) (unindexed uint64, err error) {
 	store, err := storedir.Inspect(ctx, e.cfg.Dir)
 	if err != nil {
-		return err
+		return 0, err
 	}
 	defer store.Close()
 	if err := store.Err(); err != nil {
-		return err
+		return 0, err
+	}
+	if !store.Indexed {
+		unindexed = store.Count()
 	}
 	e.tendReserve()
 	removed, err := store.Tidy()
@@ -99,10 +105,10 @@ func (e *embedded) prepare(ctx context.Context) error {
 	}
 	// Recovery writes, and a server that cannot leaves the stream out.
 	if err := errors.Join(err, e.disk.tryWrite()); err != nil || e.witness != nil {
-		return err
+		return unindexed, err
 	}
 	e.witness, err = storedir.NewWitness(store)
-	return err
+	return unindexed, err
 }
 
 func (e *embedded) tendReserve() {
@@ -117,9 +123,23 @@ func (e *embedded) complain(what string, err error) {
 
 // start runs a server, with subscribers on listen unless that is empty.
 func (e *embedded) start(ctx context.Context, listen string) (*instance, error) {
-	if err := e.prepare(ctx); err != nil {
+	unindexed, err := e.prepare(ctx)
+	if err != nil {
 		return nil, err
 	}
+	// A server that has read every block keeps their subjects for two minutes, which
+	// doubles its memory. One that starts from the index that it leaves does not.
+	if unindexed >= manyRecords {
+		recovering, err := e.launch("")
+		if err != nil {
+			return nil, err
+		}
+		recovering.shutdown()
+	}
+	return e.launch(listen)
+}
+
+func (e *embedded) launch(listen string) (*instance, error) {
 	options := &server.Options{
 		ServerName: "pagebridge", NoSigs: true, DontListen: true, MaxPayload: maxPayload,
 		JetStream: true, StoreDir: e.cfg.Dir, SyncAlways: e.cfg.Sync != config.SyncInterval,

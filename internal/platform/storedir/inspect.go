@@ -34,6 +34,8 @@ type Store struct {
 	Flaws []filestore.Flaw
 	// Index is the server's index of the log, or nil.
 	Index *filestore.Index
+	// Indexed is set if that is up to date, as after an orderly stop.
+	Indexed bool
 
 	log      *filestore.Files
 	held     seqset.Set // the records of the log that are there and were not removed

@@ -33,6 +33,7 @@ func (s *Store) inspectLog(ctx context.Context) error {
 		return err
 	}
 	removed := survey.Removed
+	s.Indexed = survey.Indexed
 	if s.Index = s.log.Index; s.Index != nil {
 		reached, removed = max(reached, s.Index.LastSeq), removed.Union(s.Index.Removed)
 	}
