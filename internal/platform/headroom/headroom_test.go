@@ -9,24 +9,26 @@ import (
 
 func TestPaceFollowsTheLiveHeap(t *testing.T) {
 	t.Setenv("GOGC", "")
+	t.Setenv("GOMEMLIMIT", "")
 	Keep()
-	await := func(what string, reached func(percent uint64) bool) {
+	await := func(what string, reached func(percent, limit uint64) bool) {
 		t.Helper()
-		pace := []metrics.Sample{{Name: "/gc/gogc:percent"}}
+		pace := []metrics.Sample{{Name: "/gc/gogc:percent"}, {Name: "/gc/gomemlimit:bytes"}}
 		for deadline := time.Now().Add(20 * time.Second); time.Now().Before(deadline); {
 			runtime.GC()
-			if metrics.Read(pace); reached(pace[0].Value.Uint64()) {
+			if metrics.Read(pace); reached(pace[0].Value.Uint64(), pace[1].Value.Uint64()) {
 				return
 			}
 		}
-		t.Fatalf("with %s heap, the pace stays at %d%%", what, pace[0].Value.Uint64())
+		t.Fatalf("with %s heap, the pace stays at %d%%, and the limit at %d", what, pace[0].Value.Uint64(), pace[1].Value.Uint64())
 	}
 
-	await("a small", func(percent uint64) bool { return percent > 500 })
+	await("a small", func(percent, _ uint64) bool { return percent > 500 })
 	medium := make([]byte, 48<<20)
-	await("a medium", func(percent uint64) bool { return percent == 100 })
+	await("a medium", func(pace, limit uint64) bool { return pace == percent && limit == budget })
 	runtime.KeepAlive(medium)
-	large := make([]byte, 300<<20)
-	await("a large", func(percent uint64) bool { return percent == leastPercent })
+	const size = 600 << 20
+	large := make([]byte, size)
+	await("a large", func(_, limit uint64) bool { return limit > size*5/4 && limit < size*7/4 })
 	runtime.KeepAlive(large)
 }
