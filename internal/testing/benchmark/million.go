@@ -50,15 +50,14 @@ func (b *bench) million(ctx context.Context) error {
 		if err := errors.Join(holdPage(ctx), f.fillTo(ctx, size)); err != nil {
 			return err
 		}
-		full, used, err := f.rates(ctx, b.rounds)
-		if err != nil {
+		// For two minutes NATS keeps the subjects of each block that it has written.
+		if err := f.compare(ctx, fmt.Sprintf("rate with %d retained, just filled", size), b.rounds, empty); err != nil {
 			return err
 		}
-		report(fmt.Sprintf("rate with %d retained", size),
-			fmt.Sprintf("%v, in %v of CPU a page; %.0f%% of that rate", full, used, 100*full.median()/empty.median()))
-		report("memory, peak", p.memory())
-
 		if err := f.killAndSearch(ctx); err != nil {
+			return err
+		}
+		if err := f.compare(ctx, "rate after that start", b.rounds, empty); err != nil {
 			return err
 		}
 		return f.expire(ctx, unfinished)
@@ -128,13 +127,18 @@ func (f *filling) killAndSearch(ctx context.Context) error {
 		body, _ := get(ctx, "/api/v1/messages?recipient="+number(f.pages-1))
 		return bytes.Contains(body, fmt.Append(nil, "page-", f.pages-1)) && !bytes.Contains(body, []byte(`"incomplete"`))
 	})
-	if err != nil {
-		return err
-	}
-	report("searchable after SIGKILL", time.Since(start).Round(10*time.Millisecond).String())
-	rate, err := f.send(ctx, 2*batch)
 	if err == nil {
-		report("memory, peak since then", fmt.Sprintf("%s, with %d more pages at %.0f/s", f.memory(), 2*batch, rate))
+		report("searchable after SIGKILL", time.Since(start).Round(10*time.Millisecond).String())
+	}
+	return err
+}
+
+// compare reports the rate against that of a new store, and the peak memory.
+func (f *filling) compare(ctx context.Context, what string, rounds int, empty rates) error {
+	full, used, err := f.rates(ctx, rounds)
+	if err == nil {
+		report(what, fmt.Sprintf("%v, in %v of CPU a page; %.0f%% of a new store's", full, used, 100*full.median()/empty.median()))
+		report("  memory, peak since the start", f.memory())
 	}
 	return err
 }
