@@ -53,3 +53,18 @@ func (r Register[T]) Put(ctx context.Context, value T, revision uint64) (uint64,
 	}
 	return r.stream.Append(ctx, stream.Write{Subject: r.subject, Data: data, After: revision})
 }
+
+// Change replaces the value with what change makes of it, and returns that with its
+// revision. It calls change again whenever someone else has written first.
+func (r Register[T]) Change(ctx context.Context, change func(T) T) (T, uint64, error) {
+	for {
+		value, revision, err := r.Get(ctx)
+		if err == nil {
+			value = change(value)
+			revision, err = r.Put(ctx, value, revision)
+		}
+		if !errors.Is(err, ErrConflict) {
+			return value, revision, err
+		}
+	}
+}

@@ -31,6 +31,7 @@ import (
 	"github.com/pagebridge/pagebridge/internal/platform/httpd"
 	"github.com/pagebridge/pagebridge/internal/platform/metrics"
 	"github.com/pagebridge/pagebridge/internal/platform/natsd"
+	"github.com/pagebridge/pagebridge/internal/platform/sleep"
 	"github.com/pagebridge/pagebridge/internal/platform/stream"
 )
 
@@ -148,10 +149,8 @@ func (g *Gateway) patiently(ctx context.Context, what string, step func() error)
 			return fmt.Errorf("%s: %w", what, err)
 		}
 		g.log.Warn("waiting for NATS to "+what, "error", err)
-		select {
-		case <-ctx.Done():
+		if !sleep.For(ctx, time.Second) {
 			return fmt.Errorf("%s: %w", what, err)
-		case <-time.After(time.Second):
 		}
 	}
 }

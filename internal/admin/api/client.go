@@ -53,16 +53,6 @@ func (c *Client) Links(ctx context.Context) (*Links, error) {
 	return call[Links](ctx, c, http.MethodGet, "/links", nil)
 }
 
-// Pause stops the sending on a link.
-func (c *Client) Pause(ctx context.Context, link string) (*Link, error) {
-	return c.Switch(ctx, Pause, link, Reason{})
-}
-
-// Resume lets the sending on a link go on.
-func (c *Client) Resume(ctx context.Context, link string) (*Link, error) {
-	return c.Switch(ctx, Resume, link, Reason{})
-}
-
 // Switch pauses or resumes a link, with a reason for the audit.
 func (c *Client) Switch(ctx context.Context, verb Verb, link string, r Reason) (*Link, error) {
 	return post[Link](ctx, c, "/links/"+url.PathEscape(link)+"/"+string(verb), r)

@@ -21,6 +21,7 @@ import (
 	"time"
 
 	"github.com/pagebridge/pagebridge/bus"
+	"github.com/pagebridge/pagebridge/internal/platform/sleep"
 )
 
 // Options configure a [History].
@@ -84,7 +85,7 @@ func (h *History) Run(ctx context.Context) {
 			if h.trouble.Swap(&err) == nil {
 				h.opts.Log.Error("the history is not being written; paging goes on", "error", err)
 			}
-			sleep(ctx, retryPause)
+			sleep.For(ctx, retryPause)
 		}
 	}
 	<-shared

@@ -11,6 +11,8 @@ import (
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
 	"golang.org/x/time/rate"
+
+	"github.com/pagebridge/pagebridge/internal/platform/sleep"
 )
 
 const (
@@ -105,7 +107,7 @@ func (j *Journal) replay() {
 // replayed waits until what the stream held at the start has been passed on.
 func (j *Journal) replayed(ctx context.Context) bool {
 	for j.reading.Load() {
-		if !sleep(ctx, journalPoll) {
+		if !sleep.For(ctx, journalPoll) {
 			return false
 		}
 	}
@@ -124,7 +126,7 @@ func (j *Journal) run(ctx context.Context, receive func(*note) bool) {
 		if err := j.read(ctx, receive); err != nil && ctx.Err() == nil {
 			complaints.Do(func() { j.log.Warn("refusals and actions are kept only by this gateway for now", "error", err) })
 			j.reading.Store(false)
-			sleep(ctx, journalTimeout)
+			sleep.For(ctx, journalTimeout)
 		}
 	}
 }
@@ -147,7 +149,7 @@ func (j *Journal) read(ctx context.Context, receive func(*note) bool) error {
 	consuming, err := consumer.Consume(func(msg jetstream.Msg) {
 		var n note
 		if json.Unmarshal(msg.Data(), &n) == nil && (n.Refusal == nil) != (n.Action == nil) {
-			for !receive(&n) && sleep(ctx, journalPoll) { //nolint:revive // The condition does the work.
+			for !receive(&n) && sleep.For(ctx, journalPoll) { //nolint:revive // The condition does the work.
 			}
 		}
 		if meta, err := msg.Metadata(); err != nil || meta.NumPending == 0 {
@@ -175,7 +177,7 @@ func (j *Journal) publish(ctx context.Context) {
 		case <-ctx.Done():
 		case n := <-j.outbox:
 			for j.put(last, n) != nil {
-				if !sleep(ctx, retryPause) {
+				if !sleep.For(ctx, retryPause) {
 					return
 				}
 			}
@@ -195,14 +197,4 @@ func (j *Journal) put(ctx context.Context, n *note) error {
 	defer cancel()
 	_, err = j.js.Publish(ctx, n.subject(), data)
 	return err
-}
-
-// sleep reports false if ctx ended before d had passed.
-func sleep(ctx context.Context, d time.Duration) bool {
-	select {
-	case <-ctx.Done():
-		return false
-	case <-time.After(d):
-		return true
-	}
 }

@@ -2,7 +2,6 @@ package service
 
 import (
 	"context"
-	"errors"
 	"time"
 
 	"github.com/pagebridge/pagebridge/bus"
@@ -45,19 +44,14 @@ func (svc *Service) pauses() bus.Register[map[string]pause] {
 
 // notePause records a pause or, if that is zero, its end.
 func (svc *Service) notePause(ctx context.Context, link string, p pause) error {
-	for {
-		all, revision, err := svc.pauses().Get(ctx)
-		if err != nil {
-			return err
-		}
+	_, _, err := svc.pauses().Change(ctx, func(all map[string]pause) map[string]pause {
 		if all == nil {
 			all = map[string]pause{}
 		}
 		if all[link] = p; p == (pause{}) {
 			delete(all, link)
 		}
-		if _, err = svc.pauses().Put(ctx, all, revision); !errors.Is(err, bus.ErrConflict) {
-			return err
-		}
-	}
+		return all
+	})
+	return err
 }

@@ -2,7 +2,6 @@ package dispatch
 
 import (
 	"context"
-	"errors"
 	"slices"
 
 	"github.com/pagebridge/pagebridge/bus"
@@ -50,20 +49,15 @@ func countOne(counts map[string]int, name string) map[string]int {
 }
 
 func (x *Dispatcher) order(ctx context.Context, change func(*controls)) error {
-	for {
-		c, revision, err := x.controlRegister().Get(ctx)
-		if err != nil {
-			return err
-		}
+	c, revision, err := x.controlRegister().Change(ctx, func(c controls) controls {
 		change(&c)
-		c.revision, err = x.controlRegister().Put(ctx, c, revision)
-		if err == nil {
-			x.obey(c)
-		}
-		if !errors.Is(err, bus.ErrConflict) {
-			return err
-		}
+		return c
+	})
+	if err == nil {
+		c.revision = revision
+		x.obey(c)
 	}
+	return err
 }
 
 func (x *Dispatcher) readControls(ctx context.Context) error {

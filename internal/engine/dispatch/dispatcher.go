@@ -21,6 +21,7 @@ import (
 	"github.com/pagebridge/pagebridge/internal/engine/sender"
 	"github.com/pagebridge/pagebridge/internal/engine/share"
 	"github.com/pagebridge/pagebridge/internal/engine/work"
+	"github.com/pagebridge/pagebridge/internal/platform/sleep"
 )
 
 // housekeeping is how often the chores are done that no event announces.
@@ -155,7 +156,7 @@ func (x *Dispatcher) Held(ctx context.Context, account string, limit int) ([]bus
 
 // every calls chore at intervals until ctx ends.
 func every(ctx context.Context, interval time.Duration, chore func(context.Context)) {
-	for work.Sleep(ctx, interval) {
+	for sleep.For(ctx, interval) {
 		chore(ctx)
 	}
 }

@@ -2,7 +2,6 @@ package dispatch
 
 import (
 	"context"
-	"errors"
 	"maps"
 	"time"
 
@@ -42,7 +41,7 @@ func (x *Dispatcher) HandOver(ctx context.Context, shares []share.Share) {
 	if len(attempts) == 0 {
 		return
 	}
-	_ = rewrite(ctx, x.unfinishedRegister(), func(others unfinished) unfinished {
+	_, _, _ = x.unfinishedRegister().Change(ctx, func(others unfinished) unfinished {
 		all := maps.Clone(attempts)
 		for seq, until := range others {
 			if time.Now().Before(until) {
@@ -76,17 +75,4 @@ func (x *Dispatcher) inherit(ctx context.Context) error {
 		}
 	}
 	return err
-}
-
-// rewrite changes a register that several gateways write.
-func rewrite[T any](ctx context.Context, register bus.Register[T], change func(T) T) error {
-	for {
-		value, revision, err := register.Get(ctx)
-		if err == nil {
-			_, err = register.Put(ctx, change(value), revision)
-		}
-		if !errors.Is(err, bus.ErrConflict) {
-			return err
-		}
-	}
 }

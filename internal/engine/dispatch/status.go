@@ -108,7 +108,7 @@ func (x *Dispatcher) shareHealth(ctx context.Context) {
 			return
 		}
 		shared = nil
-		err := rewrite(ctx, x.healthRegister(), func(all []Health) []Health {
+		_, _, err := x.healthRegister().Change(ctx, func(all []Health) []Health {
 			own = x.ownHealth() // after the read, so as never to overwrite a later holder's word
 			holding := x.Holding()
 			return append(slices.DeleteFunc(all, func(h Health) bool {

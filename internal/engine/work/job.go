@@ -7,6 +7,7 @@ import (
 
 	"github.com/pagebridge/pagebridge/bus"
 	"github.com/pagebridge/pagebridge/internal/engine/queue"
+	"github.com/pagebridge/pagebridge/internal/platform/sleep"
 )
 
 // Moment is the pause before something that could not be done is tried again.
@@ -97,7 +98,7 @@ func (l *List) stored(k Key, err error) bool {
 		l.forget(k)
 	default:
 		l.complaints.Do(func() { l.Log.Warn("work is waiting for the store", "error", err) })
-		Sleep(l.Workers.Context, Moment)
+		sleep.For(l.Workers.Context, Moment)
 	}
 	return false
 }
@@ -105,21 +106,11 @@ func (l *List) stored(k Key, err error) bool {
 // Persist repeats a step until it succeeds. It reports false if ctx ended first.
 func Persist(ctx context.Context, step func(context.Context) error) bool {
 	for step(ctx) != nil {
-		if !Sleep(ctx, Moment) {
+		if !sleep.For(ctx, Moment) {
 			return false
 		}
 	}
 	return ctx.Err() == nil
-}
-
-// Sleep reports false if ctx ended before d had passed.
-func Sleep(ctx context.Context, d time.Duration) bool {
-	select {
-	case <-ctx.Done():
-		return false
-	case <-time.After(d):
-		return true
-	}
 }
 
 // Newest returns the place of a delivery's newest event, or 0 if it is not open.

@@ -17,14 +17,8 @@ import (
 	"github.com/pagebridge/pagebridge/internal/platform/natsd"
 	"github.com/pagebridge/pagebridge/internal/platform/storedir"
 	"github.com/pagebridge/pagebridge/internal/platform/stream"
+	"github.com/pagebridge/pagebridge/internal/testing/must"
 )
-
-func check(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
 
 var testStream = stream.Config{Name: "TEST", Subjects: "test.>", CheckFormat: func(int) error { return nil }}
 
@@ -32,12 +26,12 @@ var testStream = stream.Config{Name: "TEST", Subjects: "test.>", CheckFormat: fu
 func serve(t *testing.T, dir string) (s stream.Stream, stop func()) {
 	t.Helper()
 	server, err := natsd.Open(t.Context(), config.NATS{Dir: dir, Sync: config.SyncInterval}, slog.New(slog.DiscardHandler))
-	check(t, err)
+	must.Succeed(t, err)
 	t.Cleanup(server.Close)
 	streams, err := stream.On(server.Conn())
-	check(t, err)
+	must.Succeed(t, err)
 	s, err = streams.Open(t.Context(), testStream)
-	check(t, err)
+	must.Succeed(t, err)
 	return s, server.Close
 }
 
@@ -46,9 +40,9 @@ func written(t *testing.T, s stream.Stream, n int) (records []filestore.Record) 
 	t.Helper()
 	for i := range n {
 		seq, err := s.Append(t.Context(), stream.Write{Subject: fmt.Sprint("test.", i), Data: fmt.Appendf(nil, "page %d\n", i)})
-		check(t, err)
+		must.Succeed(t, err)
 		record, err := s.Get(t.Context(), seq)
-		check(t, err)
+		must.Succeed(t, err)
 		records = append(records, filestore.Record(record))
 	}
 	return records
@@ -57,11 +51,11 @@ func written(t *testing.T, s stream.Stream, n int) (records []filestore.Record) 
 func read(t *testing.T, dir string) (files *filestore.Files, survey *filestore.Survey, records []filestore.Record) {
 	t.Helper()
 	files, err := filestore.Open(storedir.StreamDir(dir, testStream))
-	check(t, err)
+	must.Succeed(t, err)
 	defer files.Close()
 	survey, err = files.Survey(t.Context(), 0)
-	check(t, err)
-	check(t, files.Records(t.Context(), func(r filestore.Record) error {
+	must.Succeed(t, err)
+	must.Succeed(t, files.Records(t.Context(), func(r filestore.Record) error {
 		r.Data = bytes.Clone(r.Data)
 		records = append(records, r)
 		return nil
@@ -74,8 +68,8 @@ func TestWhatTheServerWritesIsRead(t *testing.T) {
 	dir := t.TempDir()
 	s, stop := serve(t, dir)
 	want := written(t, s, 9)
-	check(t, s.Purge(t.Context(), 3))
-	check(t, s.Delete(t.Context(), 5))
+	must.Succeed(t, s.Purge(t.Context(), 3))
+	must.Succeed(t, s.Delete(t.Context(), 5))
 	stop()
 
 	files, survey, got := read(t, dir)
@@ -98,12 +92,12 @@ func TestTheServerReadsWhatIsWritten(t *testing.T) {
 	for name, seqs := range map[string][]uint64{"with holes, over blocks": {4, 5, 9, 70_000, 70_001}, "empty": nil} {
 		dir := t.TempDir()
 		var want []stream.Record
-		check(t, storedir.WriteStream(dir, testStream, func(put filestore.Put) error {
+		must.Succeed(t, storedir.WriteStream(dir, testStream, func(put filestore.Put) error {
 			w := filestore.NewWriter(testStream.Name, put)
 			for i, seq := range seqs {
 				r := stream.Record{Seq: seq, Time: time.Unix(int64(seq), 7).UTC(), Subject: fmt.Sprint("test.", i), Data: large[:1+i%2*(len(large)-1)]}
 				want = append(want, r)
-				check(t, w.Add(filestore.Record(r)))
+				must.Succeed(t, w.Add(filestore.Record(r)))
 			}
 			return w.Finish(70_005)
 		}))
@@ -116,7 +110,7 @@ func TestTheServerReadsWhatIsWritten(t *testing.T) {
 			}
 		}
 		seq, err := s.Append(t.Context(), stream.Write{Subject: "test.next"})
-		check(t, err)
+		must.Succeed(t, err)
 		if state, _ := s.State(t.Context(), ""); seq != 70_006 || state.Records != uint64(len(seqs)+1) {
 			t.Errorf("%s: the next record is %d, of %d", name, seq, state.Records)
 		}
@@ -128,19 +122,19 @@ func TestEveryFlippedBitIsFoundAndMended(t *testing.T) {
 	dir := t.TempDir()
 	s, stop := serve(t, dir)
 	want := written(t, s, 2)
-	check(t, s.Delete(t.Context(), 1))
+	must.Succeed(t, s.Delete(t.Context(), 1))
 	stop()
 	path := filepath.Join(storedir.StreamDir(dir, testStream), "msgs", "1.blk")
 	block, err := os.ReadFile(path)
-	check(t, err)
+	must.Succeed(t, err)
 	file, err := os.OpenFile(path, os.O_WRONLY, 0)
-	check(t, err)
+	must.Succeed(t, err)
 	defer file.Close()
 
 	for bit := range 8 * len(block) {
 		block[bit/8] ^= 1 << (bit % 8)
 		_, err := file.WriteAt(block, 0)
-		check(t, err)
+		must.Succeed(t, err)
 		block[bit/8] ^= 1 << (bit % 8)
 		_, survey, got := read(t, dir)
 		if len(survey.Flaws) != 1 || !survey.Flaws[0].Mended || survey.Removed.String() != "1" || !cmp.Equal(want, got) {

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/pagebridge/pagebridge/internal/config"
+	"github.com/pagebridge/pagebridge/internal/platform/sleep"
 	"github.com/pagebridge/pagebridge/internal/platform/storedir"
 )
 
@@ -22,7 +23,7 @@ const healthEvery = 4
 func (e *embedded) supervise(ctx context.Context) {
 	defer close(e.stopped)
 	strikes := 0
-	for round := 1; pause(ctx, superviseInterval); round++ {
+	for round := 1; sleep.For(ctx, superviseInterval); round++ {
 		e.tendReserve()
 		in := e.current.Load()
 		err := in.log.failure()
@@ -65,18 +66,8 @@ func (e *embedded) restart(ctx context.Context) bool {
 			logged = err.Error()
 			e.log.Error("the store cannot restart yet", "error", err)
 		}
-		if !pause(ctx, retry.Delay(attempt)) {
+		if !sleep.For(ctx, retry.Delay(attempt)) {
 			return false
 		}
-	}
-}
-
-// pause reports whether d passed before ctx ended.
-func pause(ctx context.Context, d time.Duration) bool {
-	select {
-	case <-ctx.Done():
-		return false
-	case <-time.After(d):
-		return true
 	}
 }

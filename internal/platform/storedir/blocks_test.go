@@ -7,6 +7,8 @@ import (
 	"path/filepath"
 	"testing"
 	"time"
+
+	"github.com/pagebridge/pagebridge/internal/testing/must"
 )
 
 // This test fills whole blocks of the log, which is too slow under the race detector.
@@ -19,7 +21,7 @@ func TestAMissingBlockIsToldFromRetention(t *testing.T) {
 		r.accept(4<<20+1, cancel)
 	}
 	removed, err := r.Sweep(t.Context(), time.Now())
-	if check(t, err); removed != 3 || damageOf(t, r.dir) != "" {
+	if must.Succeed(t, err); removed != 3 || damageOf(t, r.dir) != "" {
 		t.Fatalf("retention removed %d, and left %q", removed, damageOf(t, r.dir))
 	}
 	r.server.Close()
@@ -30,11 +32,11 @@ func TestAMissingBlockIsToldFromRetention(t *testing.T) {
 			asOfTheFirstRelease(t, r.dir)
 		}
 		for number, want := range map[int]string{2: "[LOG/msgs/2.blk: records are missing: 5]", 4: "[LOG/msgs/4.blk: records are missing: 8]"} {
-			check(t, os.Rename(block(r.dir, number), aside))
+			must.Succeed(t, os.Rename(block(r.dir, number), aside))
 			if got := filepath.ToSlash(damageOf(t, r.dir)); got != want {
 				t.Errorf("earlier release %t: got %q, want %q", earlierRelease, got, want)
 			}
-			check(t, os.Rename(aside, block(r.dir, number)))
+			must.Succeed(t, os.Rename(aside, block(r.dir, number)))
 		}
 		if got := damageOf(t, r.dir); got != "" {
 			t.Errorf("earlier release %t: %s", earlierRelease, got)

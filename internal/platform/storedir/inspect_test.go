@@ -22,14 +22,8 @@ import (
 	"github.com/pagebridge/pagebridge/internal/platform/natsd"
 	"github.com/pagebridge/pagebridge/internal/platform/storedir"
 	"github.com/pagebridge/pagebridge/internal/platform/stream"
+	"github.com/pagebridge/pagebridge/internal/testing/must"
 )
-
-func check(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
 
 // running is a store with its server.
 type running struct {
@@ -42,12 +36,12 @@ type running struct {
 func start(t *testing.T, dir string) running {
 	t.Helper()
 	server, err := natsd.Open(t.Context(), config.NATS{Dir: dir, Sync: config.SyncInterval}, slog.New(slog.DiscardHandler))
-	check(t, err)
+	must.Succeed(t, err)
 	t.Cleanup(server.Close)
 	streams, err := server.Streams()
-	check(t, err)
+	must.Succeed(t, err)
 	store, err := bus.OpenOn(t.Context(), streams, bus.StoreOptions{Sole: true, Gap: func(err error) { t.Error(err) }})
-	check(t, err)
+	must.Succeed(t, err)
 	return running{store, t, dir, server}
 }
 
@@ -71,7 +65,7 @@ func copyOf(t *testing.T, dir string) string {
 	t.Helper()
 	to := t.TempDir()
 	for _, name := range []string{"jetstream", "spare"} {
-		check(t, os.CopyFS(filepath.Join(to, name), os.DirFS(filepath.Join(dir, name))))
+		must.Succeed(t, os.CopyFS(filepath.Join(to, name), os.DirFS(filepath.Join(dir, name))))
 	}
 	edit(t, filepath.Join(dir, "witness"), filepath.Join(to, "witness"), bytes.Clone)
 	return to
@@ -80,8 +74,8 @@ func copyOf(t *testing.T, dir string) string {
 func edit(t *testing.T, from, to string, change func([]byte) []byte) {
 	t.Helper()
 	data, err := os.ReadFile(from)
-	check(t, err)
-	check(t, os.WriteFile(to, change(data), 0o600))
+	must.Succeed(t, err)
+	must.Succeed(t, os.WriteFile(to, change(data), 0o600))
 }
 
 func block(dir string, number int) string {
@@ -91,7 +85,7 @@ func block(dir string, number int) string {
 func damageOf(t *testing.T, dir string) string {
 	t.Helper()
 	store, err := storedir.Inspect(t.Context(), dir)
-	check(t, err)
+	must.Succeed(t, err)
 	defer store.Close()
 	if store.Err() == nil {
 		return ""
@@ -104,23 +98,23 @@ func TestWhatACrashLeavesOfUnacknowledgedWritesIsNoDamage(t *testing.T) {
 	r := start(t, t.TempDir())
 	r.accept(100, true)
 	info, err := os.Stat(block(r.dir, 1))
-	check(t, err)
+	must.Succeed(t, err)
 	acknowledged := int(info.Size())
 
 	// These go past the witness, as a batch whose answer is still to come.
 	js, err := jetstream.New(r.server.Conn())
-	check(t, err)
+	must.Succeed(t, err)
 	for i := 1; i <= 3; i++ {
 		msg := &nats.Msg{Subject: "pagebridge.events.batch", Data: bytes.Repeat([]byte("x"), 2000), Header: nats.Header{
 			"Nats-Batch-Id": {"b"}, "Nats-Batch-Sequence": {fmt.Sprint(i)},
 		}}
 		if i < 3 {
-			check(t, r.server.Conn().PublishMsg(msg))
+			must.Succeed(t, r.server.Conn().PublishMsg(msg))
 			continue
 		}
 		msg.Header.Set("Nats-Batch-Commit", "1")
 		_, err = js.PublishMsg(t.Context(), msg)
-		check(t, err)
+		must.Succeed(t, err)
 	}
 
 	for name, crash := range map[string]func([]byte) []byte{
@@ -138,7 +132,7 @@ func TestWhatACrashLeavesOfUnacknowledgedWritesIsNoDamage(t *testing.T) {
 		again.accept(100, false)
 		again.server.Close()
 		store, err := storedir.Inspect(t.Context(), dir)
-		check(t, err)
+		must.Succeed(t, err)
 		if store.Close(); store.Err() != nil || store.Count() != 3 {
 			t.Errorf("%s: %d records afterwards, and %v", name, store.Count(), store.Err())
 		}
@@ -162,12 +156,12 @@ func TestWhatACrashLeavesOfUnacknowledgedWritesIsNoDamage(t *testing.T) {
 func asOfTheFirstRelease(t *testing.T, dir string) {
 	t.Helper()
 	store, err := storedir.Inspect(t.Context(), dir)
-	check(t, err)
+	must.Succeed(t, err)
 	store.Close()
 	for _, path := range []string{storedir.StreamDir(dir, storedir.Meta), filepath.Join(dir, "witness"), filepath.Join(dir, "spare")} {
-		check(t, os.RemoveAll(path))
+		must.Succeed(t, os.RemoveAll(path))
 	}
-	check(t, storedir.WriteStream(dir, storedir.Meta, storedir.Registers{"key": store.Registers["key"]}.Write))
+	must.Succeed(t, storedir.WriteStream(dir, storedir.Meta, storedir.Registers{"key": store.Registers["key"]}.Write))
 }
 
 func TestARunningStoreIsSeenWholeWhileRetentionWorks(t *testing.T) {
@@ -189,7 +183,7 @@ func TestARunningStoreIsSeenWholeWhileRetentionWorks(t *testing.T) {
 	defer work.Wait()
 	for ctx.Err() == nil {
 		store, err := storedir.Inspect(t.Context(), r.dir)
-		check(t, err)
+		must.Succeed(t, err)
 		open := map[bus.ID]bool{}
 		err = store.Records(t.Context(), func(record filestore.Record) error {
 			e, err := bus.Decode(record.Data, record.Seq)
@@ -202,7 +196,7 @@ func TestARunningStoreIsSeenWholeWhileRetentionWorks(t *testing.T) {
 		})
 		store.Close()
 		// One page is never cancelled, and another may be just about to be.
-		if check(t, errors.Join(err, store.Err())); len(open) > 2 {
+		if must.Succeed(t, errors.Join(err, store.Err())); len(open) > 2 {
 			t.Fatalf("%d pages look as if they were waiting", len(open))
 		}
 	}
@@ -215,8 +209,8 @@ func TestWhatAnEarlierReleaseHasRemovedMeanwhileIsNoGap(t *testing.T) {
 		r.accept(1, false)
 	}
 	log, err := stream.Existing(t.Context(), r.server.Conn(), storedir.Log)
-	check(t, err)
-	check(t, errors.Join(log.Purge(t.Context(), 2), log.Delete(t.Context(), 3)))
+	must.Succeed(t, err)
+	must.Succeed(t, errors.Join(log.Purge(t.Context(), 2), log.Delete(t.Context(), 3)))
 	r.server.Close()
 
 	r = start(t, r.dir)
@@ -229,18 +223,18 @@ func TestAStreamThatHoldsNoPagesCannotKeepTheServerFromStarting(t *testing.T) {
 	t.Parallel()
 	r, journal := start(t, t.TempDir()), stream.Config{Name: "JOURNAL", Subjects: "journal.>"}
 	streams, err := stream.On(r.server.Conn())
-	check(t, err)
+	must.Succeed(t, err)
 	_, err = streams.Open(t.Context(), journal)
-	check(t, err)
+	must.Succeed(t, err)
 	r.server.Close()
-	check(t, os.Remove(filepath.Join(storedir.StreamDir(r.dir, journal), "meta.sum")))
+	must.Succeed(t, os.Remove(filepath.Join(storedir.StreamDir(r.dir, journal), "meta.sum")))
 	start(t, r.dir).accept(1, true)
 }
 
 func TestAKillDuringTheFirstStartIsNoDamage(t *testing.T) {
 	t.Parallel()
 	dir := t.TempDir()
-	check(t, os.MkdirAll(filepath.Join(storedir.StreamDir(dir, storedir.Meta), "msgs"), 0o700))
+	must.Succeed(t, os.MkdirAll(filepath.Join(storedir.StreamDir(dir, storedir.Meta), "msgs"), 0o700))
 	start(t, dir).accept(1, true)
 }
 
@@ -249,14 +243,14 @@ func TestAnInstallThatWasCutShortIsFinished(t *testing.T) {
 	old, next := start(t, t.TempDir()), start(t, t.TempDir())
 	next.accept(1, true)
 	dir := copyOf(t, old.dir)
-	check(t, os.Rename(copyOf(t, next.dir), filepath.Join(dir, "ready")))
-	check(t, os.WriteFile(filepath.Join(dir, "ready", "original"), []byte("aside"), 0o600))
-	check(t, os.Mkdir(filepath.Join(dir, "aside"), 0o700))
-	check(t, os.Rename(filepath.Join(dir, "jetstream"), filepath.Join(dir, "aside", "jetstream")))
+	must.Succeed(t, os.Rename(copyOf(t, next.dir), filepath.Join(dir, "ready")))
+	must.Succeed(t, os.WriteFile(filepath.Join(dir, "ready", "original"), []byte("aside"), 0o600))
+	must.Succeed(t, os.Mkdir(filepath.Join(dir, "aside"), 0o700))
+	must.Succeed(t, os.Rename(filepath.Join(dir, "jetstream"), filepath.Join(dir, "aside", "jetstream")))
 	if got := damageOf(t, dir); !strings.Contains(got, "was stopped before") {
 		t.Errorf("halfway, the damage is %q", got)
 	}
-	check(t, storedir.Install(dir))
+	must.Succeed(t, storedir.Install(dir))
 	if start(t, dir).DeriveID("a", bus.PAP, "b") != next.DeriveID("a", bus.PAP, "b") || damageOf(t, filepath.Join(dir, "aside")) != "" {
 		t.Error("the new store is not in place, or the old one is not kept whole")
 	}

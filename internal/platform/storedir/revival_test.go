@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/pagebridge/pagebridge/bus"
+	"github.com/pagebridge/pagebridge/internal/testing/must"
 )
 
 // When the last record of a block is deleted, NATS writes no tombstone, and yet
@@ -26,16 +27,16 @@ func TestARemovedPageThatNATSBringsBackAfterAKillIsRemovedAgain(t *testing.T) {
 		ID: bus.NewID(), Kind: bus.KindPage, Account: "ward", Accepted: time.Now(), Content: bus.Content{Text: strings.Repeat("x", large)},
 		Recipients: []bus.Recipient{{To: "5550100", Link: "metro", Deadline: time.Now().Add(time.Hour)}},
 	}
-	check(t, r.Accept(t.Context(), m))
+	must.Succeed(t, r.Accept(t.Context(), m))
 	sweep()
 	r.accept(large, false)
 	_, _, err := r.Update(t.Context(), m, m.Delivery(0), bus.Cancel{})
-	check(t, err)
+	must.Succeed(t, err)
 	sweep()
 	gone := copyOf(t, r.dir)
 	again := *m
 	again.Content.Text = "The same id, for another page"
-	check(t, r.Accept(t.Context(), &again))
+	must.Succeed(t, r.Accept(t.Context(), &again))
 
 	if _, err := start(t, gone).Message(t.Context(), m.ID); !errors.Is(err, bus.ErrNotFound) {
 		t.Errorf("the cancelled page is back (%v)", err)

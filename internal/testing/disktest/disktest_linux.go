@@ -11,6 +11,8 @@ import (
 	"testing"
 
 	"golang.org/x/sys/unix"
+
+	"github.com/pagebridge/pagebridge/internal/testing/must"
 )
 
 // inNamespace reports whether this is the run of the test that may mount. The
@@ -35,18 +37,11 @@ func inNamespace(t *testing.T) bool {
 	}
 	err := cmd.Wait()
 	t.Log(out.String())
-	check(t, err)
+	must.Succeed(t, err)
 	if bytes.Contains(out.Bytes(), []byte("--- SKIP")) {
 		t.SkipNow()
 	}
 	return false
-}
-
-func check(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
 }
 
 // Small runs a test on a directory whose file system has that many bytes.
@@ -59,7 +54,7 @@ func Small(t *testing.T, size int, test func(dir string)) {
 	if err := syscall.Mount("tmpfs", dir, "tmpfs", 0, "size="+strconv.Itoa(size)); err != nil {
 		t.Skipf("cannot mount a tmpfs: %v", err)
 	}
-	t.Cleanup(func() { check(t, syscall.Unmount(dir, syscall.MNT_DETACH)) })
+	t.Cleanup(func() { must.Succeed(t, syscall.Unmount(dir, syscall.MNT_DETACH)) })
 	test(dir)
 }
 
@@ -68,11 +63,11 @@ func Small(t *testing.T, size int, test func(dir string)) {
 func Fill(t *testing.T, path string) {
 	t.Helper()
 	file, err := os.Create(path)
-	check(t, err)
+	must.Succeed(t, err)
 	defer file.Close()
 	for err = syscall.ENOSPC; errors.Is(err, syscall.ENOSPC) || errors.Is(err, syscall.EINTR); { // others may write meanwhile
 		var fs syscall.Statfs_t
-		check(t, syscall.Statfs(path, &fs))
+		must.Succeed(t, syscall.Statfs(path, &fs))
 		free := int64(fs.Bavail) * int64(fs.Bsize) //nolint:unconvert // Its type differs between processors.
 		if fs.Type != unix.TMPFS_MAGIC || free > 256<<20 {
 			t.Fatalf("%s is not on a small scratch disk", path)
@@ -82,7 +77,7 @@ func Fill(t *testing.T, path string) {
 		}
 		err = syscall.Fallocate(int(file.Fd()), 0, 0, free)
 	}
-	check(t, err)
+	must.Succeed(t, err)
 }
 
 // Image is an ext4 file system in a scratch file.
@@ -100,14 +95,14 @@ func OnImage(t *testing.T, size int64, test func(*Image)) {
 		return
 	}
 	im := &Image{t: t, Dir: t.TempDir(), file: filepath.Join(t.TempDir(), "disk.img")}
-	check(t, errors.Join(os.WriteFile(im.file, nil, 0o600), os.Truncate(im.file, size)))
+	must.Succeed(t, errors.Join(os.WriteFile(im.file, nil, 0o600), os.Truncate(im.file, size)))
 	if out, err := exec.CommandContext(t.Context(), "mkfs.ext4", "-q", "-b", "4096", im.file).CombinedOutput(); err != nil {
 		t.Skipf("cannot make a file system image: %v: %s", err, out)
 	}
 	if out, err := im.mount(); err != nil {
 		t.Skipf("cannot mount a file system image, which takes root and a loop device: %v: %s", err, out)
 	}
-	t.Cleanup(func() { check(t, syscall.Unmount(im.Dir, syscall.MNT_DETACH)) })
+	t.Cleanup(func() { must.Succeed(t, syscall.Unmount(im.Dir, syscall.MNT_DETACH)) })
 	test(im)
 }
 
@@ -124,20 +119,20 @@ func (im *Image) CutPower() {
 		noLogFlush = 2
 	)
 	dir, err := os.Open(im.Dir)
-	check(im.t, err)
+	must.Succeed(im.t, err)
 	defer dir.Close()
 	var own, outer unix.Stat_t
-	check(im.t, errors.Join(unix.Fstat(int(dir.Fd()), &own), unix.Stat(filepath.Dir(im.Dir), &outer)))
+	must.Succeed(im.t, errors.Join(unix.Fstat(int(dir.Fd()), &own), unix.Stat(filepath.Dir(im.Dir), &outer)))
 	if own.Dev == outer.Dev {
 		im.t.Fatal("the image is not mounted")
 	}
-	check(im.t, unix.IoctlSetPointerInt(int(dir.Fd()), shutdown, noLogFlush))
+	must.Succeed(im.t, unix.IoctlSetPointerInt(int(dir.Fd()), shutdown, noLogFlush))
 }
 
 // Remount brings the file system back. No process may be using it.
 func (im *Image) Remount() {
 	im.t.Helper()
-	check(im.t, syscall.Unmount(im.Dir, 0))
+	must.Succeed(im.t, syscall.Unmount(im.Dir, 0))
 	if out, err := im.mount(); err != nil {
 		im.t.Fatalf("mount: %v: %s", err, out)
 	}

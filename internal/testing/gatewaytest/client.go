@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/pagebridge/pagebridge/internal/testing/dtdtest"
+	"github.com/pagebridge/pagebridge/internal/testing/must"
 	"github.com/pagebridge/pagebridge/pap"
 	"github.com/pagebridge/pagebridge/wctp"
 )
@@ -33,17 +34,17 @@ func (c Client) Post(path, contentType string, body []byte) Answer {
 	tb := c.g.tb
 	tb.Helper()
 	request, err := http.NewRequestWithContext(tb.Context(), http.MethodPost, c.g.URL()+path, bytes.NewReader(body))
-	must(tb, err)
+	must.Succeed(tb, err)
 	request.Close = true // the gateway may have restarted since the last request
 	request.Header.Set("Content-Type", contentType)
 	if c.user != "" {
 		request.SetBasicAuth(c.user, c.password)
 	}
 	response, err := http.DefaultClient.Do(request)
-	must(tb, err)
+	must.Succeed(tb, err)
 	defer response.Body.Close()
 	body, err = io.ReadAll(response.Body)
-	must(tb, err)
+	must.Succeed(tb, err)
 	return Answer{response.StatusCode, response.Header, body}
 }
 
@@ -51,7 +52,7 @@ func (c Client) Post(path, contentType string, body []byte) Answer {
 func (c Client) PAP(version pap.Version, op pap.Operation) pap.Operation {
 	c.g.tb.Helper()
 	contentType, body, err := (&pap.Document{Version: version, Operation: op}).Marshal(pap.WriteOptions{})
-	must(c.g.tb, err)
+	must.Succeed(c.g.tb, err)
 	return c.RawPAP(contentType, body).Operation
 }
 
@@ -66,7 +67,7 @@ func (c Client) RawPAP(contentType string, body []byte) *pap.Document {
 func (c Client) WCTP(version wctp.Version, op wctp.Operation) *wctp.Document {
 	c.g.tb.Helper()
 	body, err := (&wctp.Document{Version: version, Operation: op}).Marshal(wctp.WriteOptions{})
-	must(c.g.tb, err)
+	must.Succeed(c.g.tb, err)
 	return c.RawWCTP(body)
 }
 
@@ -89,7 +90,7 @@ func ValidPAP(tb testing.TB, contentType string, body []byte) *pap.Document {
 	}
 	if strings.HasPrefix(contentType, "multipart/") {
 		parts, err := pap.Entity{ContentType: contentType, Body: body}.Parts(pap.ReadOptions{})
-		must(tb, err)
+		must.Succeed(tb, err)
 		body = parts[0].Body
 	}
 	dtdtest.Validate(tb, "pap_"+min(doc.Version, pap.Version20).String()+".dtd", body)
@@ -111,11 +112,4 @@ func ValidWCTP(tb testing.TB, body []byte) *wctp.Document {
 		dtdtest.Validate(tb, max(doc.Version, wctp.Version11).Name()+".dtd", body)
 	}
 	return doc
-}
-
-func must(tb testing.TB, err error) {
-	tb.Helper()
-	if err != nil {
-		tb.Fatal(err)
-	}
 }

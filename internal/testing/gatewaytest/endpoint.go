@@ -17,6 +17,7 @@ import (
 	"github.com/pagebridge/pagebridge/internal/platform/httpd"
 	"github.com/pagebridge/pagebridge/internal/platform/metrics"
 	"github.com/pagebridge/pagebridge/internal/protocol"
+	"github.com/pagebridge/pagebridge/internal/testing/must"
 	"github.com/pagebridge/pagebridge/internal/testing/natstest"
 )
 
@@ -31,9 +32,9 @@ type Endpoint struct {
 func NewEndpoint(tb testing.TB, e protocol.Endpoint, yaml string) *Endpoint {
 	tb.Helper()
 	cfg, err := gateway.ParseConfig([]byte(yaml+"\nlisten: 127.0.0.1:0"), tb.TempDir())
-	must(tb, err)
+	must.Succeed(tb, err)
 	store, err := bus.Open(tb.Context(), natstest.Start(tb), bus.StoreOptions{})
-	must(tb, err)
+	must.Succeed(tb, err)
 	log := slog.New(slog.DiscardHandler)
 	in := &intake.Intake{Store: store, Setup: new(engine.Current)}
 	in.Setup.Store(engine.NewSetup(cfg, engine.Options{

@@ -13,6 +13,7 @@ import (
 	"github.com/pagebridge/pagebridge/internal/engine"
 	"github.com/pagebridge/pagebridge/internal/gateway"
 	"github.com/pagebridge/pagebridge/internal/platform/httpd"
+	"github.com/pagebridge/pagebridge/internal/testing/must"
 )
 
 // Line is one answer of a [Script].
@@ -52,7 +53,7 @@ listen: 127.0.0.1:0
 accounts: [{name: ward, password: secret, callbacks: [%[1]q]}]
 links: [{name: out, url: %[1]q, %[2]s}]
 routes: [{match: "*", link: out}]`, s.url, s.link), s.tb.TempDir())
-	must(s.tb, err)
+	must.Succeed(s.tb, err)
 	s.Setup = engine.NewSetup(cfg, engine.Options{
 		Protocols: gateway.Protocols(), NewClient: httpd.NewClient, ListenURL: "http://gateway", Log: slog.New(slog.DiscardHandler),
 		Issue: func(bus.Ticket) string { return Ticket }, Forgave: func(string, string) {},

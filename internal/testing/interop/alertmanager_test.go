@@ -19,6 +19,7 @@ import (
 	"time"
 
 	gt "github.com/pagebridge/pagebridge/internal/testing/gatewaytest"
+	"github.com/pagebridge/pagebridge/internal/testing/must"
 	"github.com/pagebridge/pagebridge/internal/tool/sim/carrier"
 )
 
@@ -28,7 +29,7 @@ func startAlertmanager(t *testing.T, webhook, repeatInterval string) string {
 	t.Helper()
 	dir := t.TempDir()
 	file := filepath.Join(dir, "alertmanager.yml")
-	must(t, os.WriteFile(file, fmt.Appendf(nil, `
+	must.Succeed(t, os.WriteFile(file, fmt.Appendf(nil, `
 route: {receiver: pager, group_by: [alertname], group_wait: 0s, group_interval: 1s, repeat_interval: %s}
 receivers:
   - name: pager
@@ -37,15 +38,15 @@ receivers:
         http_config: {basic_auth: {username: monitoring, password: secret}}`, repeatInterval, webhook), 0o600))
 
 	listener, err := net.Listen("tcp", "127.0.0.1:0")
-	must(t, err)
-	must(t, listener.Close())
+	must.Succeed(t, err)
+	must.Succeed(t, listener.Close())
 	address := listener.Addr().String()
 
 	var log bytes.Buffer
 	cmd := exec.CommandContext(t.Context(), "prometheus-alertmanager",
 		"--config.file="+file, "--storage.path="+dir, "--web.listen-address="+address, "--cluster.listen-address=")
 	cmd.Stderr = &log
-	must(t, cmd.Start())
+	must.Succeed(t, cmd.Start())
 	t.Cleanup(func() {
 		_ = cmd.Wait() // the end of the test has killed it
 		if t.Failed() {
@@ -73,19 +74,12 @@ links: [{name: metro, protocol: wctp, url: %q, sender_id: gw@clinic.example}]
 routes: [{match: "*", link: metro}]`, metro.URL)), metro
 }
 
-func must(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
-
 const fridge = `[{"labels": {"alertname": "FridgeWarm"}, "annotations": {"summary": "Fridge 2 is at 9 C"}%s}]`
 
 func TestAlertmanagersRetryIsOnePage(t *testing.T) {
 	g, metro := startForAlerts(t)
 	target, err := url.Parse(g.URL())
-	must(t, err)
+	must.Succeed(t, err)
 
 	// The gateway's first two answers are lost on their way back.
 	var posts atomic.Int32

@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"github.com/pagebridge/pagebridge/internal/platform/httpd"
+	"github.com/pagebridge/pagebridge/internal/platform/sleep"
 	"github.com/pagebridge/pagebridge/internal/tool/sim/carrier"
 	"github.com/pagebridge/pagebridge/pap"
 	"github.com/pagebridge/pagebridge/wctp"
@@ -135,7 +136,7 @@ func (r *Rig) Check(patience time.Duration) {
 	ctx, cancel := context.WithTimeout(r.tb.Context(), patience)
 	defer cancel()
 	for (r.finished.Load() < r.offered.Load() || r.Totals().Open > 0) && ctx.Err() == nil {
-		pause(ctx)
+		sleep.For(ctx, retryPause)
 	}
 	if unanswered := r.offered.Load() - r.finished.Load(); unanswered > 0 {
 		r.tb.Errorf("%d pushes or cancels never got a clear answer", unanswered)
@@ -191,14 +192,4 @@ func (r *Rig) relay(w http.ResponseWriter, request *http.Request) {
 	defer answer.Body.Close()
 	w.WriteHeader(answer.StatusCode)
 	_, _ = io.Copy(w, answer.Body) // the carrier repeats what gets half an answer
-}
-
-// pause reports false if ctx has ended.
-func pause(ctx context.Context) bool {
-	select {
-	case <-ctx.Done():
-		return false
-	case <-time.After(retryPause):
-		return true
-	}
 }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/pagebridge/pagebridge/internal/platform/sleep"
 	"github.com/pagebridge/pagebridge/pap"
 )
 
@@ -90,7 +91,7 @@ func (r *Rig) submit(ctx context.Context, push *pap.Push, k kind) bool {
 		response, _ := r.ask(ctx, push).(*pap.PushResponse)
 		switch {
 		case response == nil || response.Code == pap.CodeServiceUnavailable:
-			pause(ctx)
+			sleep.For(ctx, retryPause)
 		case response.Code == pap.CodeAccepted, response.Code == pap.CodeDuplicatePushID && !first:
 			for _, to := range push.Addresses {
 				r.Accepted(Page{push.PushID, to}, Terms{push.DeliverAfter, k.outcomes})
@@ -109,7 +110,7 @@ func (r *Rig) cancel(ctx context.Context, push *pap.Push) {
 	for ctx.Err() == nil {
 		response, _ := r.ask(ctx, &pap.Cancel{PushID: push.PushID}).(*pap.CancelResponse)
 		if response == nil || response.Results[0].Code == pap.CodeServiceUnavailable {
-			pause(ctx)
+			sleep.For(ctx, retryPause)
 			continue
 		}
 		for _, result := range response.Results {
@@ -129,7 +130,7 @@ func (r *Rig) cancel(ctx context.Context, push *pap.Push) {
 func (r *Rig) ask(ctx context.Context, op pap.Operation) pap.Operation {
 	url, ok := r.gateway()
 	for ; !ok; url, ok = r.gateway() {
-		if !pause(ctx) {
+		if !sleep.For(ctx, retryPause) {
 			return nil
 		}
 	}

@@ -52,13 +52,13 @@ func (r adminRig) settle(id string, to ...string) string {
 
 func (r adminRig) pause(link string) {
 	r.t.Helper()
-	_, err := r.api().Pause(r.t.Context(), link)
+	_, err := r.api().Switch(r.t.Context(), api.Pause, link, api.Reason{})
 	noFault(r.t, err)
 }
 
 func (r adminRig) resume(link string) {
 	r.t.Helper()
-	_, err := r.api().Resume(r.t.Context(), link)
+	_, err := r.api().Switch(r.t.Context(), api.Resume, link, api.Reason{})
 	noFault(r.t, err)
 }
 

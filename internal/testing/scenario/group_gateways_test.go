@@ -169,7 +169,7 @@ func TestAPauseHoldsForTheWholeGroup(t *testing.T) {
 		gt.Equal(t, "pages on the paused link", textsTakenBy(metro), nil)
 	}
 
-	_, err := admin(standby).Pause(t.Context(), "metro")
+	_, err := admin(standby).Switch(t.Context(), api.Pause, "metro", api.Reason{})
 	noFault(t, err)
 	gt.Eventually(t, "the leader to see the pause", func() bool {
 		links, err := admin(leader).Links(t.Context())
@@ -180,7 +180,7 @@ func TestAPauseHoldsForTheWholeGroup(t *testing.T) {
 	nothingLeaves(standby, "p2")
 
 	leader.Restart("") // it no longer leads
-	_, err = admin(leader).Resume(t.Context(), "metro")
+	_, err = admin(leader).Switch(t.Context(), api.Resume, "metro", api.Reason{})
 	noFault(t, err)
 	ward.hears("p1 delivered 1000", "p2 delivered 1000")
 }

@@ -53,14 +53,14 @@ func pausedLinks(t *testing.T, g *gt.Gateway) (paused []string) {
 
 func pauseMetro(t *testing.T, g *gt.Gateway) {
 	t.Helper()
-	_, err := operatorOf(g).Pause(t.Context(), "metro")
+	_, err := operatorOf(g).Switch(t.Context(), api.Pause, "metro", api.Reason{})
 	noFault(t, err)
 }
 
 func resumeLinks(t *testing.T, g *gt.Gateway, links ...string) {
 	t.Helper()
 	for _, link := range links {
-		_, err := operatorOf(g).Resume(t.Context(), link)
+		_, err := operatorOf(g).Switch(t.Context(), api.Resume, link, api.Reason{})
 		noFault(t, err)
 	}
 }
