@@ -107,9 +107,6 @@ func (w *writer) pruneInterval() time.Duration {
 // It returns how long the next call can wait. Of many messages it removes only a
 // batch, so that new events and searches are not held up.
 func (w *writer) prune(ctx context.Context) (time.Duration, error) {
-	if err := w.closeVanished(ctx); err != nil {
-		return 0, err
-	}
 	// As in the log, a message stays until its last recipient may go.
 	horizon := nanos(w.horizon())
 	old, err := collect(ctx, w.db, messageColumns, `SELECT accepted, seq FROM deliveries WHERE accepted < ?1 GROUP BY accepted, seq
@@ -120,7 +117,8 @@ func (w *writer) prune(ctx context.Context) (time.Duration, error) {
 	if err != nil || len(old) == pruneBatch {
 		return 0, err
 	}
-	return w.pruneInterval(), errors.Join(w.trimRefusals(ctx), w.db.write(ctx, func(tx *transaction) {
+	// These go through every row that is past its time, of which few are left by now.
+	return w.pruneInterval(), errors.Join(w.closeVanished(ctx), w.trimRefusals(ctx), w.db.write(ctx, func(tx *transaction) {
 		tx.exec(`DELETE FROM recipients WHERE last < ?1 AND recipient NOT IN (SELECT recipient FROM deliveries WHERE accepted < ?1)`, horizon)
 		tx.exec(`DELETE FROM notes WHERE kind IN (?, ?) AND time < ?`, refusals, actions, horizon)
 		tx.exec(`DELETE FROM gaps WHERE until < ?`, horizon)
