@@ -136,13 +136,14 @@ func (w *world) checkOneCaller(who string, requests []*try) {
 }
 
 // checkRate allows for a sole gateway's restart, for a link that has two names, and for
-// pages that had their turns and then waited together for the peer's list of versions.
+// pages that had their turns and then waited for the store, or for the peer's list of versions.
 func (p *peer) checkRate(pages []*try) {
 	const jitter = 100 * time.Millisecond // between a page's turn and its request
 	for i := 1; i < len(pages) && p.rate > 0; i++ {
 		gap := span{pages[i-1].from, pages[i].from}
 		anew := len(p.w.nodes) == 1 && pages[i-1].by != pages[i].by || p.w.renamed && p == p.w.peers[0]
 		bunched := slices.ContainsFunc(p.negotiations, func(t *try) bool { return span{t.from, t.to + jitter}.holds(gap.from) })
+		bunched = bunched || p.w.mayLapse(gap)
 		if gap.to-gap.from < time.Second/time.Duration(p.rate)-jitter && !anew && !bunched {
 			p.w.violates("peer %s got pages at %v and %v, at a rate of %d", p.name, gap.from, gap.to, p.rate)
 		}
