@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/pagebridge/pagebridge/bus"
+	"github.com/pagebridge/pagebridge/internal/engine/share"
 	et "github.com/pagebridge/pagebridge/internal/testing/enginetest"
 )
 
@@ -118,4 +119,27 @@ func TestPageThatCannotTakeTheFallbackWaitsForItsLink(t *testing.T) {
 			})
 		})
 	}
+}
+
+// Only the holder of the chores runs the queue of a link that is gone.
+func TestATrialThatNeverStartedKeepsNoPageOnARenamedLink(t *testing.T) {
+	run(t, et.Config{Route: fallback}, func(r *rig) {
+		holding := share.Holding{Member: true, Held: share.Set{share.Link("north"): true, share.Link("south"): true, share.Link("polar"): true}}
+		r.sender.Configure(r.Setup.Load(), holding, nil)
+		r.On("north", et.Unreachable)
+		r.Page("a", "100")
+		r.Pass(30 * time.Second)
+		r.On("north", et.Well)
+		r.Pass(2 * time.Minute)
+		r.sender.Configure(r.Setup.Load(), holding, []string{"north"})
+		trial := r.Page("b", "100")
+		r.Pass(time.Second)
+
+		delete(holding.Held, share.Link("north"))
+		r.sender.Configure(r.Reload(et.Config{RenameNorth: "polar", Route: fallback}), holding, nil)
+		later := r.Page("c", "100")
+		r.Pass(2 * time.Minute)
+		trial.Is(bus.Delivered)
+		later.Is(bus.Delivered)
+	})
 }

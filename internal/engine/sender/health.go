@@ -98,6 +98,9 @@ func (s *Sender) review(l *link) {
 	peer := s.setup.Links[l.name]
 	if !l.held || peer == nil {
 		l.overdue, l.trialWanted = 0, false
+		if l.trial != nil && s.pinned[*l.trial].attempts == 0 {
+			s.release(*l.trial) // it will never start, and would keep its pager's pages here
+		}
 		return
 	}
 	h := l.queue.Health()
