@@ -65,6 +65,7 @@ type question struct {
 	allowedAt time.Time // as the link has said
 	askedAt   time.Time // when the last one began that was answered in full
 	wantedAt  time.Time // an answer is needed that is no older
+	until     time.Time // when it lapses, if the delivery is final
 }
 
 // New returns a collector that asks nothing until it is given links to hold.
@@ -130,11 +131,25 @@ func (c *Collector) Update(k work.Key, d *bus.Delivery) {
 		q = &question{to: d.To}
 		c.questions[k] = q
 	}
-	q.sentTo = d.Link
+	if q.sentTo = d.Link; d.Final() {
+		q.until = d.AskUntil
+	}
 	if l := c.linkFor(d.Link, d.To); l != nil && q.wantedAt.IsZero() {
 		q.next = later(q.next, d.HandedAt.Add(c.setup.Links[l.name].PollInterval))
 	}
 	c.place(k, q)
+}
+
+// Tidy drops the questions whose time is over. No event announces that, and a
+// gateway that does not hold their link would keep them for ever.
+func (c *Collector) Tidy() {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	for k, q := range c.questions {
+		if !q.until.IsZero() && time.Now().After(q.until) {
+			c.remove(k, q)
+		}
+	}
 }
 
 func mayHaveNews(d *bus.Delivery) bool {

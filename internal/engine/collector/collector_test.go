@@ -170,3 +170,21 @@ func TestRemovedLinkIsNeitherAskedNorWaitedFor(t *testing.T) {
 		})
 	}
 }
+
+func TestLapsedQuestionsDoNotHoldUpTheNextHolder(t *testing.T) {
+	run(t, asked+", rate: 1", func(r *rig) {
+		r.collector.Configure(r.Setup.Load(), share.Holding{})
+		for range 30 {
+			r.Page("old", "100").
+				Do(bus.Claim{Link: "north", Parts: 1, Terms: bus.Terms{Ask: true, Listen: time.Minute}}).
+				Do(bus.Report{Verdict: bus.VerdictTaken, Attempt: 1})
+		}
+		r.Pass(2 * time.Minute)
+		r.sent("a")
+		r.Pass(10 * time.Second)
+		r.collector.Tidy()
+		r.collector.Configure(r.Setup.Load(), share.All())
+		r.Pass(time.Second)
+		r.Hear("2m10s north ask a")
+	})
+}

@@ -89,6 +89,7 @@ func (x *Dispatcher) Start(ctx context.Context) error {
 		workers.Go(func() {
 			every(workers.Context, housekeeping, func(context.Context) {
 				x.list.Tidy()
+				x.collector.Tidy()
 				x.notifier.Tidy()
 				x.clock.Wind()
 			})
