@@ -3,6 +3,7 @@ package bus
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 	"sync/atomic"
@@ -116,10 +117,14 @@ func (s *Store) isAllOf(ctx context.Context, t *trail) (bool, error) {
 	}
 	// If NATS has brought the message back, another may have taken its id meanwhile.
 	newest, err := s.last(ctx, filter)
-	if err != nil {
-		return false, nil //nolint:nilerr // What cannot be judged stays.
-	}
-	if newest.Message != nil {
+	switch {
+	case errors.Is(err, ErrNotFound):
+		return false, ErrStale // the trail was read from a replica that has yet to remove it
+	case Temporary(err) || errors.Is(err, ErrStale) && !isGap(err):
+		return false, err
+	case err != nil:
+		return false, nil //nolint:nilerr // What cannot be read stays.
+	case newest.Message != nil:
 		return newest.Seq > t.messageSeq, nil
 	}
 	return newest.Delivery.MessageSeq > t.messageSeq, nil
