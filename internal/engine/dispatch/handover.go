@@ -61,6 +61,9 @@ func (x *Dispatcher) inherit(ctx context.Context) error {
 	if err := x.readControls(ctx); err != nil {
 		return err
 	}
+	if err := x.lease.AfterFirstRelease(func() error { return x.allowUnlistedRemovals(ctx) }); bus.Temporary(err) {
+		return err
+	}
 	attempts, _, err := x.unfinishedRegister().Get(ctx)
 	for seq, until := range attempts {
 		if time.Now().After(until) {

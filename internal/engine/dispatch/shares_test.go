@@ -7,6 +7,7 @@ import (
 	"github.com/pagebridge/pagebridge/bus"
 	"github.com/pagebridge/pagebridge/internal/engine/dispatch"
 	"github.com/pagebridge/pagebridge/internal/engine/share"
+	"github.com/pagebridge/pagebridge/internal/platform/seqset"
 	et "github.com/pagebridge/pagebridge/internal/testing/enginetest"
 )
 
@@ -121,5 +122,23 @@ func TestPagesOfALinkThatNoGatewayHasKnownGoToTheHolderOfTheirRoute(t *testing.T
 		pair(w)
 		w.Pass(2 * time.Minute)
 		w.Hear("1m0s south send a")
+	})
+}
+
+func TestWhatTheFirstReleaseMayHaveSweptIsNoGap(t *testing.T) {
+	et.Run(t, et.Config{}, func(w *et.World) {
+		type claim struct {
+			Holder string `json:"holder"`
+		}
+		_, err := bus.NewRegister[claim](w.Store, "lease").Put(w.T.Context(), claim{"old"}, 0)
+		w.Must(err)
+		a := w.Page("a", "100")
+		join(w).lead()
+		w.Pass(10 * time.Second)
+		a.Is(bus.Delivered)
+
+		removals, _, err := bus.NewRegister[seqset.Removals](w.Store, seqset.RemovalsRegister).Get(w.T.Context())
+		w.Must(err)
+		et.Equal(w, "the records that must be there", removals.Unexplained(seqset.Range(1, 3)).String(), seqset.Range(2, 3).String())
 	})
 }

@@ -3,6 +3,9 @@ package dispatch
 import (
 	"context"
 	"time"
+
+	"github.com/pagebridge/pagebridge/bus"
+	"github.com/pagebridge/pagebridge/internal/platform/seqset"
 )
 
 func sweepInterval(retention time.Duration) time.Duration {
@@ -21,4 +24,14 @@ func (x *Dispatcher) sweep(ctx context.Context) {
 	} else if removed > 0 {
 		x.opts.Log.Debug("removed messages past their retention", "count", removed)
 	}
+}
+
+// allowUnlistedRemovals keeps what a gateway of the first release has swept from
+// being taken for damage. That release does not list what it removes.
+func (x *Dispatcher) allowUnlistedRemovals(ctx context.Context) error {
+	_, _, err := bus.NewRegister[seqset.Removals](x.opts.Store, seqset.RemovalsRegister).Change(ctx, func(r seqset.Removals) seqset.Removals {
+		r.UnlistedTo = max(r.UnlistedTo, x.list.Position())
+		return r
+	})
+	return err
 }

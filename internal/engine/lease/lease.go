@@ -69,6 +69,8 @@ type Lease struct {
 	log      *slog.Logger
 	changed  chan struct{}
 	members  atomic.Pointer[[]*Member] // as last read or written
+	// yielded is set once a gateway of the first release has been seen with the lease.
+	yielded atomic.Bool
 
 	// The rest belongs to Run.
 	others   watch
@@ -97,6 +99,19 @@ func (l *Lease) Members() []*Member {
 		return *members
 	}
 	return nil
+}
+
+// AfterFirstRelease calls tidy if a gateway of the first release has held the lease
+// since tidy last succeeded.
+func (l *Lease) AfterFirstRelease(tidy func() error) error {
+	if !l.yielded.Swap(false) {
+		return nil
+	}
+	err := tidy()
+	if err != nil {
+		l.yielded.Store(true)
+	}
+	return err
 }
 
 // Reload tells the group of a new layout without waiting for the next glance.
@@ -210,6 +225,7 @@ func (l *Lease) yield(t *table, revision uint64) bool {
 	}
 	l.hold(share.Holding{})
 	l.members.Store(nil)
+	l.yielded.Store(true)
 	return true
 }
 

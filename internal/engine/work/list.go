@@ -109,6 +109,9 @@ func (l *List) Start(ctx context.Context, parts ...Part) error {
 // Sync returns once the list has every event that was stored before the call.
 func (l *List) Sync(ctx context.Context) error { return l.follower.Sync(ctx) }
 
+// Position returns the place of the last event that has been read from the log.
+func (l *List) Position() uint64 { return l.follower.Position() }
+
 // Stop lets the jobs that are running finish, until ctx ends.
 func (l *List) Stop(ctx context.Context) {
 	l.Workers.Drain(ctx)
