@@ -26,10 +26,10 @@ type Cancellation struct {
 
 // Cancel cancels the given recipients of m where that is still possible.
 func (in *Intake) Cancel(ctx context.Context, m *bus.Message, recipients []int, step bus.Cancel) ([]Cancellation, error) {
-	return in.cancel(ctx, m, recipients, step, cancelOrder(m))
+	return in.cancel(ctx, m, recipients, step, cancelRequest(m))
 }
 
-func (in *Intake) cancel(ctx context.Context, m *bus.Message, recipients []int, step bus.Cancel, o order) ([]Cancellation, error) {
+func (in *Intake) cancel(ctx context.Context, m *bus.Message, recipients []int, step bus.Cancel, request updateRequest) ([]Cancellation, error) {
 	passOn, stop := context.WithTimeout(ctx, passOnWait)
 	defer stop()
 	current, err := in.Status(ctx, m, recipients)
@@ -46,7 +46,7 @@ func (in *Intake) cancel(ctx context.Context, m *bus.Message, recipients []int, 
 		// A link that takes updates does not say whether it cancelled. So it is not
 		// asked where a replacement depends on that, or both pages might be lost.
 		if err == nil && !c.Cancelled && !step.OnlyIfUnsent && engine.MayBeOut(&c.Delivery) {
-			err = in.passOnUpdate(ctx, m, &c, o)
+			err = in.passOnUpdate(ctx, m, &c, request)
 		}
 		if !c.Cancelled && !c.PassedOn && !c.Unreachable {
 			c.Reason = "Too late to cancel: " + c.Reason
