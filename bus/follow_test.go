@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/pagebridge/pagebridge/bus"
+	"github.com/pagebridge/pagebridge/internal/testing/must"
 	"github.com/pagebridge/pagebridge/internal/testing/natstest"
 )
 
@@ -25,7 +26,7 @@ func TestFollowerSeesEveryEventOnceAndInOrder(t *testing.T) {
 		ctx, stop := context.WithCancel(t.Context())
 		var running, writers sync.WaitGroup
 		running.Go(func() { follower.Run(ctx) })
-		must(t, follower.Sync(ctx))
+		must.Succeed(t, follower.Sync(ctx))
 
 		// What other writes stands for a write whose answer was lost.
 		for _, writer := range []*bus.Store{s, s, s, other} {
@@ -39,7 +40,7 @@ func TestFollowerSeesEveryEventOnceAndInOrder(t *testing.T) {
 		}
 		writers.Wait()
 		accept(t, other, page(1))
-		must(t, follower.Sync(ctx))
+		must.Succeed(t, follower.Sync(ctx))
 		stop()
 		if running.Wait(); seen != 202 {
 			t.Errorf("sole %t: saw %d events of 202", sole, seen)

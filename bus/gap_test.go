@@ -12,6 +12,7 @@ import (
 	"github.com/pagebridge/pagebridge/bus"
 	"github.com/pagebridge/pagebridge/internal/platform/stream"
 	"github.com/pagebridge/pagebridge/internal/testing/memstream"
+	"github.com/pagebridge/pagebridge/internal/testing/must"
 )
 
 // badDisk answers for one record as NATS does when it cannot read it: as if the
@@ -36,7 +37,7 @@ func (d *badDisk) hides(r stream.Record, err error) bool {
 func (d *badDisk) store(t *testing.T) *bus.Store {
 	t.Helper()
 	s, err := bus.OpenOn(t.Context(), d, bus.StoreOptions{Gap: func(error) { d.gaps.Add(1) }})
-	must(t, err)
+	must.Succeed(t, err)
 	return s
 }
 
@@ -118,7 +119,7 @@ func TestARecordThatCannotBeReadIsNeverNotFound(t *testing.T) {
 
 	register := bus.NewRegister[string](s, "controls")
 	_, err := register.Put(ctx, "paused", 0)
-	must(t, err)
+	must.Succeed(t, err)
 	disk.fail(func(r stream.Record) bool { return strings.HasSuffix(r.Subject, ".controls") })
 	if _, _, err := register.Get(ctx); err == nil {
 		t.Error("a register that cannot be read passes for one that was never set")
@@ -138,7 +139,7 @@ func TestAFollowerReportsAGapAndGoesOn(t *testing.T) {
 		ctx, stop := context.WithCancel(t.Context())
 		var running sync.WaitGroup
 		running.Go(func() { follower.Run(ctx) })
-		must(t, follower.Sync(ctx))
+		must.Succeed(t, follower.Sync(ctx))
 		stop()
 		if running.Wait(); seen.Load() != 2 || disk.gaps.Load() == 0 {
 			t.Errorf("without record %d: %d events and %d gaps", seq, seen.Load(), disk.gaps.Load())
@@ -187,6 +188,6 @@ func TestOneBadRecordDoesNotLoseTheKey(t *testing.T) {
 
 	disk.fail(nil)
 	meta, _ := disk.Open(t.Context(), stream.Config{Name: "PAGEBRIDGE_META"})
-	must(t, meta.Delete(t.Context(), 1))
+	must.Succeed(t, meta.Delete(t.Context(), 1))
 	same("gone")
 }

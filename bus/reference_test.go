@@ -8,6 +8,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"github.com/pagebridge/pagebridge/bus"
+	"github.com/pagebridge/pagebridge/internal/testing/must"
 	"github.com/pagebridge/pagebridge/internal/testing/natstest"
 )
 
@@ -15,7 +16,7 @@ func referenced(t *testing.T, s *bus.Store, address string, want ...string) {
 	t.Helper()
 	var got []string
 	for m, err := range s.Referenced(t.Context(), "ward", "m1", address) {
-		must(t, err)
+		must.Succeed(t, err)
 		got = append(got, m.Content.Text)
 	}
 	if diff := cmp.Diff(want, got); diff != "" {
@@ -49,7 +50,7 @@ func TestPagesAreFoundByReferenceNewestFirst(t *testing.T) {
 
 	// Enough follows for the newer page to be in another stretch of the index.
 	for i := range 1 << 14 {
-		must(t, nc.Publish(fmt.Sprint("pagebridge.events.filler.ward.", i%10), []byte("{}")))
+		must.Succeed(t, nc.Publish(fmt.Sprint("pagebridge.events.filler.ward.", i%10), []byte("{}")))
 	}
 	accept(t, writer, wctpPage("m1", "new", func(m *bus.Message) { m.Recipients[0].Group = "Night" }))
 	for _, s := range []*bus.Store{reader, writer} {
@@ -59,6 +60,6 @@ func TestPagesAreFoundByReferenceNewestFirst(t *testing.T) {
 	}
 
 	_, err := reader.Sweep(t.Context(), horizon)
-	must(t, err)
+	must.Succeed(t, err)
 	referenced(t, reader, "5550100", "new")
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/pagebridge/pagebridge/internal/platform/seqset"
 	"github.com/pagebridge/pagebridge/internal/platform/stream"
 	"github.com/pagebridge/pagebridge/internal/testing/memstream"
+	"github.com/pagebridge/pagebridge/internal/testing/must"
 	"github.com/pagebridge/pagebridge/internal/testing/natstest"
 )
 
@@ -33,14 +34,14 @@ func sweeps(t *testing.T, s *bus.Store, horizon time.Time, want int) {
 func listed(t *testing.T, s *bus.Store) seqset.Set {
 	t.Helper()
 	removals, _, err := bus.NewRegister[seqset.Removals](s, seqset.RemovalsRegister).Get(t.Context())
-	must(t, err)
+	must.Succeed(t, err)
 	return removals.Listed
 }
 
 func TestASweepOfManyStepsLeavesOnlyTheStragglerAndAShortList(t *testing.T) {
 	t.Parallel()
 	server, err := stream.On(natstest.Start(t))
-	must(t, err)
+	must.Succeed(t, err)
 	w := watchLog(server)
 	s := w.store(t)
 	// Each has its acceptance in one step and its end in the next.
@@ -51,7 +52,7 @@ func TestASweepOfManyStepsLeavesOnlyTheStragglerAndAShortList(t *testing.T) {
 	}
 	for _, m := range messages {
 		_, _, err := s.Update(t.Context(), m, m.Delivery(0), bus.Cancel{})
-		must(t, err)
+		must.Succeed(t, err)
 	}
 
 	sweeps(t, s, time.Now(), pages)
@@ -200,9 +201,9 @@ func TestARecordThatIsNoEventStays(t *testing.T) {
 	w := watchLog(&memstream.Server{})
 	s := w.store(t)
 	seq, err := w.log.Append(t.Context(), stream.Write{Subject: "pagebridge.events.x.y.0", Data: []byte("{")})
-	must(t, err)
+	must.Succeed(t, err)
 	finished(t, s)
 	sweeps(t, s, time.Now(), 1)
 	_, err = w.log.Get(t.Context(), seq)
-	must(t, err)
+	must.Succeed(t, err)
 }

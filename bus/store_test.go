@@ -15,21 +15,15 @@ import (
 	"github.com/nats-io/nats.go/jetstream"
 
 	"github.com/pagebridge/pagebridge/bus"
+	"github.com/pagebridge/pagebridge/internal/testing/must"
 	"github.com/pagebridge/pagebridge/internal/testing/natstest"
 )
 
 func open(t *testing.T, nc *nats.Conn, opts bus.StoreOptions) *bus.Store {
 	t.Helper()
 	s, err := bus.Open(t.Context(), nc, opts)
-	must(t, err)
+	must.Succeed(t, err)
 	return s
-}
-
-func must(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
 }
 
 func page(recipients int) *bus.Message {
@@ -43,16 +37,16 @@ func page(recipients int) *bus.Message {
 
 func accept(t *testing.T, s *bus.Store, m *bus.Message) *bus.Message {
 	t.Helper()
-	must(t, s.Accept(t.Context(), m))
+	must.Succeed(t, s.Accept(t.Context(), m))
 	return m
 }
 
 func update(t *testing.T, s *bus.Store, m *bus.Message, i int, step bus.Step) bus.Delivery {
 	t.Helper()
 	d, err := s.Delivery(t.Context(), m, i)
-	must(t, err)
+	must.Succeed(t, err)
 	d, _, err = s.Update(t.Context(), m, d, step)
-	must(t, err)
+	must.Succeed(t, err)
 	return d
 }
 
@@ -66,16 +60,16 @@ func TestAnotherGatewayReadsWhatWasAccepted(t *testing.T) {
 	accept(t, open(t, nc, bus.StoreOptions{}), m)
 
 	got, err := open(t, nc, bus.StoreOptions{}).Message(t.Context(), m.ID)
-	must(t, err)
+	must.Succeed(t, err)
 	if diff := cmp.Diff(m, got); diff != "" {
 		t.Error(diff)
 	}
 
 	js, _ := jetstream.New(nc)
 	stream, err := js.Stream(t.Context(), bus.Stream)
-	must(t, err)
+	must.Succeed(t, err)
 	raw, err := stream.GetLastMsgForSubject(t.Context(), bus.Subjects(m.Account))
-	must(t, err)
+	must.Succeed(t, err)
 	if bytes.Contains(raw.Data, []byte("hush")) || strings.Count(raw.Subject, ".") != 4 {
 		t.Errorf("a subscriber sees %s: %s", raw.Subject, raw.Data)
 	}
@@ -137,7 +131,7 @@ func TestHistoryIsOfOneRecipientInOrder(t *testing.T) {
 	update(t, s, m, 0, bus.Claim{Link: "metro", Parts: 1})
 	update(t, s, m, 1, bus.Cancel{})
 	history, err := s.History(t.Context(), update(t, s, m, 0, bus.Report{Verdict: bus.VerdictTaken, Attempt: 1}))
-	must(t, err)
+	must.Succeed(t, err)
 	if len(history) != 2 || history[0].Type != bus.EventAttempt || history[1].Delivery.State != bus.Delivered {
 		t.Errorf("history: %+v", history)
 	}
@@ -237,7 +231,7 @@ func TestASweptMessageIsNotTakenForANewOne(t *testing.T) {
 	horizon := time.Now()
 	newest := accept(t, s, page(1))
 	_, err := s.Sweep(t.Context(), horizon)
-	must(t, err)
+	must.Succeed(t, err)
 
 	for m, gone := range map[*bus.Message]bool{first: true, waiting: false, behind: true, newest: false} {
 		if _, err := s.Deliveries(t.Context(), m); errors.Is(err, bus.ErrNotFound) != gone || s.Gone(t.Context(), m.Seq) != gone {
@@ -259,12 +253,12 @@ func TestAStreamThatWouldDropEventsIsRefused(t *testing.T) {
 		nc := natstest.Start(t)
 		open(t, nc, bus.StoreOptions{})
 		js, err := jetstream.New(nc)
-		must(t, err)
+		must.Succeed(t, err)
 		stream, err := js.Stream(t.Context(), bus.Stream)
-		must(t, err)
+		must.Succeed(t, err)
 		change(&stream.CachedInfo().Config)
 		_, err = js.UpdateStream(t.Context(), stream.CachedInfo().Config)
-		must(t, err)
+		must.Succeed(t, err)
 		if _, err := bus.Open(t.Context(), nc, bus.StoreOptions{}); err == nil || !strings.Contains(err.Error(), "would drop") {
 			t.Errorf("%s: got %v", name, err)
 		}
@@ -282,7 +276,7 @@ func TestRegisterRefusesAStaleWrite(t *testing.T) {
 	t.Parallel()
 	register := bus.NewRegister[string](open(t, natstest.Start(t), bus.StoreOptions{}), "a name")
 	revision, err := register.Put(t.Context(), "first", 0)
-	must(t, err)
+	must.Succeed(t, err)
 	if _, err := register.Put(t.Context(), "stale", 0); !errors.Is(err, bus.ErrConflict) {
 		t.Errorf("got %v, want ErrConflict", err)
 	}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/pagebridge/pagebridge/bus"
 	"github.com/pagebridge/pagebridge/internal/platform/stream"
+	"github.com/pagebridge/pagebridge/internal/testing/must"
 )
 
 // watchedLog counts what retention asks of the log, and can cut it short.
@@ -28,7 +29,7 @@ func watchLog(server stream.Server) *watchedLog {
 func (w *watchedLog) store(t *testing.T) *bus.Store {
 	t.Helper()
 	s, err := bus.OpenOn(t.Context(), w, bus.StoreOptions{Gap: func(err error) { t.Error(err) }})
-	must(t, err)
+	must.Succeed(t, err)
 	return s
 }
 

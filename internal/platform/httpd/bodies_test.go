@@ -14,6 +14,8 @@ import (
 	"testing"
 	"testing/synctest"
 	"time"
+
+	"github.com/pagebridge/pagebridge/internal/testing/must"
 )
 
 const (
@@ -90,7 +92,7 @@ func TestBadBodiesAreNamed(t *testing.T) {
 		{post("x", "Content-Encoding: br"), "415"},
 	} {
 		client := dial(t, s, c.request)
-		check(t, client.Conn.(*net.TCPConn).CloseWrite())
+		must.Succeed(t, client.Conn.(*net.TCPConn).CloseWrite())
 		client.expect(t, c.want)
 	}
 	eventually(t, "the budget is whole", func() bool { return allFree(bodies) })
@@ -150,14 +152,14 @@ func TestBodyInUseKeepsItsMemory(t *testing.T) {
 			return release, err
 		}
 		release, err := read()
-		check(t, err)
+		must.Succeed(t, err)
 		if _, err := read(); !errors.Is(err, ErrBusy) {
 			t.Errorf("a second body gave %v", err)
 		}
 		release()
 		release()
 		_, err = read()
-		check(t, err)
+		must.Succeed(t, err)
 	})
 }
 

@@ -11,6 +11,8 @@ import (
 	"sync"
 	"sync/atomic"
 	"testing"
+
+	"github.com/pagebridge/pagebridge/internal/testing/must"
 )
 
 func postTo(ctx context.Context, client *http.Client, url string) error {
@@ -81,7 +83,7 @@ func TestOneDeadConnectionEmptiesThePool(t *testing.T) {
 	if err := postTo(t.Context(), client, url); !errors.Is(err, ErrDeadConnection) {
 		t.Fatalf("got %v, want a dead connection", err)
 	}
-	check(t, postTo(t.Context(), client, url))
+	must.Succeed(t, postTo(t.Context(), client, url))
 	if n := resets.Load(); n != 1 {
 		t.Errorf("%d requests went to dead connections, want 1", n)
 	}
@@ -102,7 +104,7 @@ func TestOneSilentConnectionEmptiesThePool(t *testing.T) {
 	if err := postTo(ctx, client, url); !errors.Is(err, context.Canceled) || errors.Is(err, ErrDeadConnection) {
 		t.Fatalf("got %v, want only the context's error", err)
 	}
-	check(t, postTo(t.Context(), client, url))
+	must.Succeed(t, postTo(t.Context(), client, url))
 }
 
 func TestOtherFailuresAreNotDeadConnections(t *testing.T) {

@@ -16,16 +16,10 @@ import (
 	"time"
 
 	"github.com/pagebridge/pagebridge/internal/testing/certtest"
+	"github.com/pagebridge/pagebridge/internal/testing/must"
 )
 
 const patience = 30 * time.Second
-
-func check(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
 
 func eventually(t *testing.T, what string, condition func() bool) {
 	t.Helper()
@@ -39,12 +33,12 @@ func eventually(t *testing.T, what string, condition func() bool) {
 func serve(t *testing.T, opts Options, handler http.HandlerFunc) *Server {
 	t.Helper()
 	s, err := Listen("127.0.0.1:0", opts)
-	check(t, err)
+	must.Succeed(t, err)
 	served := make(chan error, 1)
 	go func() { served <- s.Serve(handler) }()
 	t.Cleanup(func() {
 		_ = s.Shutdown(t.Context()) // the context has ended, so this cuts clients off
-		check(t, <-served)
+		must.Succeed(t, <-served)
 	})
 	return s
 }
@@ -58,11 +52,11 @@ type client struct {
 func dial(t *testing.T, s *Server, request string) client {
 	t.Helper()
 	conn, err := net.Dial("tcp", s.Addr().String())
-	check(t, err)
+	must.Succeed(t, err)
 	t.Cleanup(func() { conn.Close() })
-	check(t, conn.SetDeadline(time.Now().Add(patience)))
+	must.Succeed(t, conn.SetDeadline(time.Now().Add(patience)))
 	_, err = io.WriteString(conn, request)
-	check(t, err)
+	must.Succeed(t, err)
 	return client{conn, bufio.NewReader(conn)}
 }
 
@@ -71,10 +65,10 @@ func dial(t *testing.T, s *Server, request string) client {
 func (c client) expect(t *testing.T, want string) {
 	t.Helper()
 	answer, err := http.ReadResponse(c.answers, nil)
-	check(t, err)
+	must.Succeed(t, err)
 	defer answer.Body.Close()
 	body, err := io.ReadAll(answer.Body)
-	check(t, err)
+	must.Succeed(t, err)
 	if got := fmt.Sprintf("%d %s", answer.StatusCode, body); !strings.HasPrefix(got, want) || answer.StatusCode == http.StatusOK && answer.ContentLength < 0 {
 		t.Fatalf("got %.200q with length %d, want %.200q", got, answer.ContentLength, want)
 	}
@@ -167,7 +161,7 @@ func TestShutdownFinishesWorkAndDropsTheStalled(t *testing.T) {
 	stalled.expectDropped(t)
 	close(release)
 	working.expect(t, "200 hold")
-	check(t, <-done)
+	must.Succeed(t, <-done)
 }
 
 func TestCertificatesChangeWithoutARestart(t *testing.T) {
@@ -222,7 +216,7 @@ func TestClient(t *testing.T) {
 	c := NewClient(nil, 4)
 	for range 3 {
 		answer, err := c.Get("http://" + s.Addr().String() + "/asked")
-		check(t, err)
+		must.Succeed(t, err)
 		answer.Body.Close()
 		if seen := answer.Header.Get("Seen"); seen != "/asked" {
 			t.Errorf("the server saw %q, want no redirect and no compression", seen)

@@ -11,6 +11,7 @@ import (
 	"github.com/pagebridge/pagebridge/bus"
 	"github.com/pagebridge/pagebridge/internal/config"
 	"github.com/pagebridge/pagebridge/internal/testing/disktest"
+	"github.com/pagebridge/pagebridge/internal/testing/must"
 )
 
 func TestServiceReturnsAfterAFullDisk(t *testing.T) {
@@ -40,7 +41,7 @@ func fillAndFree(t *testing.T, cfg config.NATS, filler string) {
 		}
 		return err == nil
 	}
-	check(t, s.Room())
+	must.Succeed(t, s.Room())
 
 	disktest.Fill(t, filler)
 	eventually(t, "the reserve takes a write", publish)
@@ -49,10 +50,10 @@ func fillAndFree(t *testing.T, cfg config.NATS, filler string) {
 	disktest.Fill(t, filler+"2")
 	eventually(t, "the server waits for its disk", func() bool { return !publish() && s.embedded.current.Load() == nil })
 
-	check(t, os.Remove(filler))
+	must.Succeed(t, os.Remove(filler))
 	eventually(t, "service returns", func() bool { return s.Room() == nil && publish() })
 	stream, err := js.Stream(t.Context(), bus.Stream)
-	check(t, err)
+	must.Succeed(t, err)
 	for _, sequence := range acknowledged {
 		if msg, err := stream.GetMsg(t.Context(), sequence); err != nil || !bytes.Equal(msg.Data, record) {
 			t.Errorf("acknowledged record %d is lost or changed: %v", sequence, err)

@@ -17,6 +17,7 @@ import (
 	"github.com/pagebridge/pagebridge/bus"
 	"github.com/pagebridge/pagebridge/internal/config"
 	"github.com/pagebridge/pagebridge/internal/platform/storedir"
+	"github.com/pagebridge/pagebridge/internal/testing/must"
 )
 
 const (
@@ -28,13 +29,6 @@ const (
 func testLog(t *testing.T) *slog.Logger {
 	t.Helper()
 	return slog.New(slog.NewTextHandler(t.Output(), nil))
-}
-
-func check(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
 }
 
 func wantError(t *testing.T, err error, text string) {
@@ -56,7 +50,7 @@ func eventually(t *testing.T, what string, condition func() bool) {
 func open(t *testing.T, cfg config.NATS) *Server {
 	t.Helper()
 	s, err := Open(t.Context(), cfg, testLog(t))
-	check(t, err)
+	must.Succeed(t, err)
 	t.Cleanup(s.Close)
 	return s
 }
@@ -64,7 +58,7 @@ func open(t *testing.T, cfg config.NATS) *Server {
 func jetStream(t *testing.T, conn *nats.Conn) jetstream.JetStream {
 	t.Helper()
 	js, err := jetstream.New(conn)
-	check(t, err)
+	must.Succeed(t, err)
 	return js
 }
 
@@ -74,9 +68,9 @@ func withStreams(t *testing.T, s *Server) jetstream.JetStream {
 	js := jetStream(t, s.Conn())
 	for name, subjects := range map[string][2]string{bus.Stream: {bus.Subjects(""), event}, metaStream: {"pagebridge.meta.>", metaKey}} {
 		_, err := js.CreateStream(t.Context(), jetstream.StreamConfig{Name: name, Subjects: subjects[:1]})
-		check(t, err)
+		must.Succeed(t, err)
 		_, err = js.Publish(t.Context(), subjects[1], []byte("first"))
-		check(t, err)
+		must.Succeed(t, err)
 	}
 	return js
 }
@@ -84,7 +78,7 @@ func withStreams(t *testing.T, s *Server) jetstream.JetStream {
 func stored(t *testing.T, js jetstream.JetStream, name string) uint64 {
 	t.Helper()
 	stream, err := js.Stream(t.Context(), name)
-	check(t, err)
+	must.Succeed(t, err)
 	return stream.CachedInfo().State.Msgs
 }
 
@@ -93,9 +87,9 @@ func TestStoreOutlivesItsServer(t *testing.T) {
 	cfg := config.NATS{Dir: filepath.Join(t.TempDir(), "new", "data")}
 	s := open(t, cfg)
 	_, err := withStreams(t, s).Publish(t.Context(), event, make([]byte, 7<<20))
-	check(t, err)
+	must.Succeed(t, err)
 	info, err := os.Stat(cfg.Dir)
-	check(t, err)
+	must.Succeed(t, err)
 	if info.Mode().Perm() != 0o700 || !s.Embedded() || s.SubscriberAddr() != "" || s.embedded.current.Load().Addr() != nil {
 		t.Errorf("mode %v, embedded %v, subscribers at %q", info.Mode(), s.Embedded(), s.SubscriberAddr())
 	}
@@ -126,7 +120,7 @@ func TestDamagedStoreIsRefused(t *testing.T) {
 	s := open(t, cfg)
 	withStreams(t, s)
 	s.Close()
-	check(t, os.WriteFile(filepath.Join(cfg.Dir, "jetstream", "$G", "streams", bus.Stream, "meta.inf"), []byte("?"), 0o600))
+	must.Succeed(t, os.WriteFile(filepath.Join(cfg.Dir, "jetstream", "$G", "streams", bus.Stream, "meta.inf"), []byte("?"), 0o600))
 	_, err := Open(t.Context(), cfg, testLog(t))
 	wantError(t, err, bus.Stream)
 }
@@ -137,9 +131,9 @@ func TestDamageIsFoundAtARestartToo(t *testing.T) {
 	withStreams(t, s)
 	block := filepath.Join(storedir.StreamDir(s.embedded.cfg.Dir, storedir.Log), "msgs", "1.blk")
 	data, err := os.ReadFile(block)
-	check(t, err)
+	must.Succeed(t, err)
 	data[30] ^= 1
-	check(t, os.WriteFile(block, data, 0o600))
+	must.Succeed(t, os.WriteFile(block, data, 0o600))
 	s.embedded.current.Load().log.Fatalf("a write failed")
 	wantError(t, <-s.Damaged(), block)
 }
@@ -147,7 +141,7 @@ func TestDamageIsFoundAtARestartToo(t *testing.T) {
 func TestTakenPortIsRefusedAndLeavesNoLock(t *testing.T) {
 	t.Parallel()
 	taken, err := net.Listen("tcp", "127.0.0.1:0")
-	check(t, err)
+	must.Succeed(t, err)
 	defer taken.Close()
 	dir := t.TempDir()
 	_, err = Open(t.Context(), config.NATS{Dir: dir, Listen: taken.Addr().String()}, testLog(t))
@@ -159,13 +153,13 @@ func TestServiceReturnsAfterJetStreamStops(t *testing.T) {
 	t.Parallel()
 	s := open(t, subscriberConfig(t))
 	js := withStreams(t, s)
-	check(t, s.embedded.current.Load().ShutdownJetStream())
+	must.Succeed(t, s.embedded.current.Load().ShutdownJetStream())
 	eventually(t, "a write succeeds", func() bool {
 		_, err := js.Publish(t.Context(), event, nil)
 		return err == nil
 	})
 	_, err := jetStream(t, subscribe(t, s, "audit")).CreateConsumer(t.Context(), bus.Stream, jetstream.ConsumerConfig{})
-	check(t, err)
+	must.Succeed(t, err)
 	if _, err := os.Stat(filepath.Join(s.embedded.cfg.Dir, trialFile)); !errors.Is(err, fs.ErrNotExist) {
 		t.Errorf("the trial write was left behind: %v", err)
 	}

@@ -16,6 +16,7 @@ import (
 
 	"github.com/pagebridge/pagebridge/internal/config"
 	"github.com/pagebridge/pagebridge/internal/testing/certtest"
+	"github.com/pagebridge/pagebridge/internal/testing/must"
 )
 
 func runServer(t *testing.T, options *server.Options) *server.Server {
@@ -25,7 +26,7 @@ func runServer(t *testing.T, options *server.Options) *server.Server {
 		options.Port = server.RANDOM_PORT
 	}
 	srv, err := server.NewServer(options)
-	check(t, err)
+	must.Succeed(t, err)
 	srv.Start()
 	t.Cleanup(srv.Shutdown)
 	return srv
@@ -61,7 +62,7 @@ func TestExternalWithoutJetStreamIsRefused(t *testing.T) {
 func TestOldExternalIsRefused(t *testing.T) {
 	t.Parallel()
 	old, err := net.Listen("tcp", "127.0.0.1:0")
-	check(t, err)
+	must.Succeed(t, err)
 	defer old.Close()
 	go func() {
 		conn, err := old.Accept()
@@ -107,7 +108,7 @@ func TestExternalOutage(t *testing.T) {
 	}
 	revive := func() { runServer(t, &server.Options{JetStream: true, Port: port}) }
 	late, err := Open(t.Context(), cfg, slog.New(slog.NewTextHandler(onWrite(revive), nil)))
-	check(t, err)
+	must.Succeed(t, err)
 	late.Close()
 	eventually(t, "the first connection is back", s.Conn().IsConnected)
 }
@@ -122,7 +123,7 @@ func TestServerWhoseJetStreamIsSilentIsLeft(t *testing.T) {
 	}
 	conn := open(t, config.NATS{URL: strings.Join(urls, ",")}).Conn()
 	first := conn.ConnectedServerId()
-	check(t, servers[first].DisableJetStream())
+	must.Succeed(t, servers[first].DisableJetStream())
 	eventually(t, "the other server has the connection", func() bool {
 		now := conn.ConnectedServerId()
 		return now != "" && now != first

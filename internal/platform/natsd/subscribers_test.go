@@ -14,6 +14,7 @@ import (
 	"github.com/pagebridge/pagebridge/bus"
 	"github.com/pagebridge/pagebridge/internal/config"
 	"github.com/pagebridge/pagebridge/internal/testing/certtest"
+	"github.com/pagebridge/pagebridge/internal/testing/must"
 )
 
 const patience = 30 * time.Second
@@ -29,7 +30,7 @@ func subscriberConfig(t *testing.T) config.NATS {
 func subscribe(t *testing.T, s *Server, name string, options ...nats.Option) *nats.Conn {
 	t.Helper()
 	conn, err := nats.Connect(s.SubscriberAddr(), append(options, nats.UserInfo(name, name+"-pass"))...)
-	check(t, err)
+	must.Succeed(t, err)
 	t.Cleanup(conn.Close)
 	return conn
 }
@@ -42,32 +43,32 @@ func TestSubscriberReadsEvents(t *testing.T) {
 	gateway := withStreams(t, s)
 	conn := subscribe(t, s, "audit", nats.Secure(&tls.Config{RootCAs: cert.Pool}))
 	live, err := conn.SubscribeSync(bus.Subjects("dispatch"))
-	check(t, err)
-	check(t, conn.Flush())
+	must.Succeed(t, err)
+	must.Succeed(t, conn.Flush())
 	_, err = gateway.Publish(t.Context(), event, []byte("second"))
-	check(t, err)
+	must.Succeed(t, err)
 	if msg, err := live.NextMsg(patience); err != nil || string(msg.Data) != "second" {
 		t.Fatalf("live subscription: %v, %v", msg, err)
 	}
 
 	stream, err := jetStream(t, conn).Stream(t.Context(), bus.Stream)
-	check(t, err)
+	must.Succeed(t, err)
 	for _, name := range []string{"audit", "another", ""} {
 		consumer, err := stream.CreateOrUpdateConsumer(t.Context(), jetstream.ConsumerConfig{Durable: name, FilterSubject: bus.Subjects("dispatch")})
-		check(t, err)
+		must.Succeed(t, err)
 		batch, err := consumer.Fetch(2)
-		check(t, err)
+		must.Succeed(t, err)
 		got := ""
 		for msg := range batch.Messages() {
 			got += msg.Subject() + "=" + string(msg.Data()) + " "
-			check(t, msg.DoubleAck(t.Context()))
+			must.Succeed(t, msg.DoubleAck(t.Context()))
 		}
 		info, err := consumer.Info(t.Context())
-		check(t, err)
+		must.Succeed(t, err)
 		if got != event+"=first "+event+"=second " || info.AckFloor.Stream != 2 {
 			t.Errorf("consumer %q got %q, acknowledged up to %d", name, got, info.AckFloor.Stream)
 		}
-		check(t, stream.DeleteConsumer(t.Context(), info.Name))
+		must.Succeed(t, stream.DeleteConsumer(t.Context(), info.Name))
 	}
 }
 
@@ -80,13 +81,13 @@ func TestSubscribersLeaveAConsumerForTheGateway(t *testing.T) {
 		return err
 	}
 	for n := range maxConsumers {
-		check(t, create(subscriber, n))
+		must.Succeed(t, create(subscriber, n))
 	}
 	if err := create(subscriber, maxConsumers); err == nil || !strings.Contains(err.Error(), "consumers already") {
 		t.Errorf("one more: %v", err)
 	}
-	check(t, create(subscriber, 0))
-	check(t, create(gateway, maxConsumers))
+	must.Succeed(t, create(subscriber, 0))
+	must.Succeed(t, create(gateway, maxConsumers))
 }
 
 func TestSubscriberNeedsItsPassword(t *testing.T) {
@@ -125,12 +126,12 @@ func TestSubscriberIsRefusedEverythingElse(t *testing.T) {
 		"$JS.API.CONSUMER.CREATE.PAGEBRIDGE.billing", "$JS.API.CONSUMER.DELETE.PAGEBRIDGE.billing",
 		"$JS.API.CONSUMER.MSG.NEXT.PAGEBRIDGE.billing", "$JS.ACK.PAGEBRIDGE.billing.1.1.1.1.0",
 	} {
-		check(t, conn.PublishRequest(subject, conn.NewInbox(), nil))
+		must.Succeed(t, conn.PublishRequest(subject, conn.NewInbox(), nil))
 		refused(subject)
 	}
 	for _, subject := range []string{">", "pagebridge.>", metaKey, "$JS.EVENT.>"} {
 		_, err := conn.SubscribeSync(subject)
-		check(t, err)
+		must.Succeed(t, err)
 		refused(subject)
 	}
 	_, err := jetStream(t, conn).CreatePushConsumer(t.Context(), bus.Stream, jetstream.ConsumerConfig{DeliverSubject: metaKey})
@@ -142,12 +143,12 @@ func TestSubscriberSeesNoOtherInbox(t *testing.T) {
 	s := open(t, subscriberConfig(t))
 	conn := subscribe(t, s, "audit")
 	inboxes, err := conn.SubscribeSync("_INBOX.>")
-	check(t, err)
-	check(t, conn.Flush())
+	must.Succeed(t, err)
+	must.Succeed(t, conn.Flush())
 
 	withStreams(t, s)
 	stored(t, jetStream(t, subscribe(t, s, "billing")), bus.Stream)
-	check(t, conn.PublishRequest("$JS.API.INFO", "_INBOX.own", nil))
+	must.Succeed(t, conn.PublishRequest("$JS.API.INFO", "_INBOX.own", nil))
 	if msg, err := inboxes.NextMsg(patience); err != nil || msg.Subject != "_INBOX.own" {
 		t.Errorf("the first message in any inbox is %v, %v", msg, err)
 	}
@@ -159,10 +160,10 @@ func TestSubscriberCannotWriteThroughAReplySubject(t *testing.T) {
 	gateway := withStreams(t, s)
 	conn := subscribe(t, s, "audit")
 	answers, err := conn.SubscribeSync(event)
-	check(t, err)
-	check(t, conn.PublishRequest("$JS.API.STREAM.INFO.PAGEBRIDGE", event, nil))
+	must.Succeed(t, err)
+	must.Succeed(t, conn.PublishRequest("$JS.API.STREAM.INFO.PAGEBRIDGE", event, nil))
 	_, err = answers.NextMsg(patience)
-	check(t, err)
+	must.Succeed(t, err)
 
 	// The stream takes writes in order, so a forged one would precede this.
 	if ack, err := gateway.Publish(t.Context(), event, nil); err != nil || ack.Sequence != 2 {

@@ -14,6 +14,8 @@ import (
 	"strings"
 	"testing"
 	"time"
+
+	"github.com/pagebridge/pagebridge/internal/testing/must"
 )
 
 const (
@@ -39,20 +41,13 @@ func try(env []string, args ...string) (string, error) {
 func run(t *testing.T, env []string, args ...string) string {
 	t.Helper()
 	out, err := try(env, args...)
-	check(t, err)
+	must.Succeed(t, err)
 	return out
 }
 
 func docker(t *testing.T, args ...string) string {
 	t.Helper()
 	return run(t, nil, append([]string{"docker"}, args...)...)
-}
-
-func check(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
 }
 
 // eventually waits until a condition holds.
@@ -90,7 +85,7 @@ func newProject(t *testing.T, file string, images []string) *project {
 	p.env = append([]string{"DISPATCH_PASSWORD=" + password}, images...)
 	for _, variable := range []string{"PAGEBRIDGE_PORT", "PAGEBRIDGE_ADMIN_PORT", "PAGEBRIDGE_PORT_2", "PAGEBRIDGE_ADMIN_PORT_2"} {
 		listener, err := net.Listen("tcp", "127.0.0.1:0")
-		check(t, err)
+		must.Succeed(t, err)
 		defer listener.Close()
 		_, port, _ := net.SplitHostPort(listener.Addr().String())
 		p.env, p.urls[variable] = append(p.env, variable+"="+port), "http://127.0.0.1:"+port

@@ -20,6 +20,7 @@ import (
 
 	"github.com/pagebridge/pagebridge/bus"
 	"github.com/pagebridge/pagebridge/internal/testing/ledger"
+	"github.com/pagebridge/pagebridge/internal/testing/must"
 	"github.com/pagebridge/pagebridge/pap"
 )
 
@@ -50,7 +51,7 @@ func startGroup(t *testing.T, images []string) *group {
 	// The peers listen on this machine's address in the project's own network.
 	g.rig = ledger.Start(t, docker(t, "network", "inspect", "--format", "{{(index .IPAM.Config 0).Gateway}}", g.name+"_default"))
 	config := filepath.Join(t.TempDir(), "bridge.yaml")
-	check(t, os.WriteFile(config, []byte(g.rig.Config()+`
+	must.Succeed(t, os.WriteFile(config, []byte(g.rig.Config()+`
 listen: ":8080"
 admin_listen: ":8081"
 admin_token: ${ADMIN_TOKEN}
@@ -115,7 +116,7 @@ func (g *group) askAboutUnknownPushes() {
 	client := pap.Client{URL: g.urls["PAGEBRIDGE_PORT"] + "/pap", Username: "ward", Password: "secret"}
 	for i := range 1000 {
 		answer, err := client.Do(g.t.Context(), &pap.Document{Operation: &pap.StatusQuery{PushID: fmt.Sprint("never-", i)}})
-		check(g.t, err)
+		must.Succeed(g.t, err)
 		if status, ok := answer.Operation.(*pap.StatusQueryResponse); !ok || status.Results[0].Code != pap.CodePushIDNotFound {
 			g.t.Fatalf("query %d about an unknown push was answered with %+v", i, answer.Operation)
 		}
@@ -170,8 +171,8 @@ func (g *group) serverOfSender() string {
 	for _, server := range servers {
 		var connz struct{ Connections []struct{ IP string } }
 		response, err := http.Get("http://" + g.address(server) + ":8222/connz")
-		check(g.t, err)
-		check(g.t, errors.Join(json.NewDecoder(response.Body).Decode(&connz), response.Body.Close()))
+		must.Succeed(g.t, err)
+		must.Succeed(g.t, errors.Join(json.NewDecoder(response.Body).Decode(&connz), response.Body.Close()))
 		if slices.ContainsFunc(connz.Connections, func(c struct{ IP string }) bool { return c.IP == client }) {
 			return server
 		}
@@ -191,7 +192,7 @@ func (g *group) streamLeader() (leader string) {
 		}
 		defer conn.Close()
 		js, err := jetstream.New(conn, jetstream.WithDefaultTimeout(2*time.Second))
-		check(g.t, err)
+		must.Succeed(g.t, err)
 		stream, err := js.Stream(g.t.Context(), bus.Stream)
 		if err != nil {
 			return false

@@ -7,6 +7,8 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+
+	"github.com/pagebridge/pagebridge/internal/testing/must"
 )
 
 // buildStandIns makes images that take the place of the public ones, and returns
@@ -15,18 +17,18 @@ func buildStandIns(t *testing.T) []string {
 	t.Helper()
 	name, dir := uniqueName(), t.TempDir()
 	userCache, err := os.UserCacheDir()
-	check(t, err)
+	must.Succeed(t, err)
 	cache := filepath.Join(userCache, "pagebridge-cluster-test")
 	t.Cleanup(func() { removeImages(t, name) })
 
 	// The flags are those of the Dockerfile, whose build then finds most of its
 	// packages in the cache.
-	check(t, os.MkdirAll(filepath.Join(dir, "nats"), 0o755))
+	must.Succeed(t, os.MkdirAll(filepath.Join(dir, "nats"), 0o755))
 	run(t, []string{"CGO_ENABLED=0", "GOCACHE=" + cache},
 		"go", "build", "-trimpath", "-o", filepath.Join(dir, "nats", "nats-server"), "github.com/nats-io/nats-server/v2")
 	importImage(t, name, "nats", []string{"-C", filepath.Join(dir, "nats"), "."}, `ENTRYPOINT ["/nats-server"]`)
 
-	check(t, os.MkdirAll(filepath.Join(dir, "base", "tmp"), 0o755))
+	must.Succeed(t, os.MkdirAll(filepath.Join(dir, "base", "tmp"), 0o755))
 	base := []string{"-C", filepath.Join(dir, "base"), "."}
 	importImage(t, name, "base", base, "ENV PATH=/usr/local/bin")
 
@@ -48,7 +50,7 @@ func moduleFiles(t *testing.T, downloads string) (files []string) {
 	t.Helper()
 	run(t, nil, "go", "list", "-deps", "./cmd/bridge") // fetches what is missing
 	sums, err := os.ReadFile(filepath.Join(root, "go.sum"))
-	check(t, err)
+	must.Succeed(t, err)
 	for line := range strings.Lines(string(sums)) {
 		fields := strings.Fields(line)
 		version, isMod := strings.CutSuffix(fields[1], "/go.mod")
@@ -86,7 +88,7 @@ func importImage(t *testing.T, name, tag string, files []string, changes ...stri
 		args = append(args, "--change", change)
 	}
 	docker(t, append(args, archive, name+":"+tag)...)
-	check(t, os.Remove(archive))
+	must.Succeed(t, os.Remove(archive))
 }
 
 // removeImages removes the images with this run's label, and the containers that

@@ -10,6 +10,7 @@ import (
 	"github.com/pagebridge/pagebridge/bus"
 	"github.com/pagebridge/pagebridge/internal/admin/api"
 	gt "github.com/pagebridge/pagebridge/internal/testing/gatewaytest"
+	"github.com/pagebridge/pagebridge/internal/testing/must"
 	"github.com/pagebridge/pagebridge/internal/tool/sim/carrier"
 	"github.com/pagebridge/pagebridge/pap"
 	"github.com/pagebridge/pagebridge/wctp"
@@ -24,7 +25,7 @@ func TestAdminPauseHoldsALinkOverARestart(t *testing.T) {
 	r.settle("other", "9550100")
 
 	links, err := r.api().Links(t.Context())
-	noFault(t, err)
+	must.Succeed(t, err)
 	metro := links.Links[0]
 	gt.Equal(t, "metro", fmt.Sprint(metro.Health(), " ", metro.Backlog, " ", len(r.metro.texts())), "paused 1 0")
 	gt.Equal(t, "its oldest", metro.OldestWaiting.Sub(accepted).Abs() <= time.Millisecond, true)

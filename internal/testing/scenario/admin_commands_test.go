@@ -16,6 +16,7 @@ import (
 
 	"github.com/pagebridge/pagebridge/internal/admin/api"
 	gt "github.com/pagebridge/pagebridge/internal/testing/gatewaytest"
+	"github.com/pagebridge/pagebridge/internal/testing/must"
 	"github.com/pagebridge/pagebridge/internal/tool/cli"
 	"github.com/pagebridge/pagebridge/pap"
 	"github.com/pagebridge/pagebridge/wctp"
@@ -110,9 +111,9 @@ func TestAdminCommandsPrintEveryRecipientAndNothingThatATerminalObeys(t *testing
 	r.finds(api.Query{Recipient: "5550500"}, id+" 5550500 pending")
 
 	var page api.Page
-	noFault(t, json.Unmarshal([]byte(r.bridge(0, "messages", id, "--json", "--limit", "1000")), &page))
+	must.Succeed(t, json.Unmarshal([]byte(r.bridge(0, "messages", id, "--json", "--limit", "1000")), &page))
 	var m api.Message
-	noFault(t, json.Unmarshal([]byte(r.bridge(0, "show", id, "--json")), &m))
+	must.Succeed(t, json.Unmarshal([]byte(r.bridge(0, "show", id, "--json")), &m))
 	gt.Equal(t, "deliveries and timelines", []int{len(page.Deliveries), len(m.Timelines)}, []int{len(to), len(to)})
 	gt.Equal(t, "the push-id", m.Reference, id)
 	for _, command := range []string{"messages", "messages --json", "show"} {
@@ -126,7 +127,7 @@ func TestAdminCommandsSayWhenNobodyKnowsWhetherTheyActed(t *testing.T) {
 	t.Parallel()
 	r := newAdminRig(t, papSettings{})
 	admin, err := url.Parse(r.AdminURL())
-	noFault(t, err)
+	must.Succeed(t, err)
 	proxy := httputil.NewSingleHostReverseProxy(admin)
 	proxy.ModifyResponse = func(*http.Response) error { panic(http.ErrAbortHandler) }
 	r.prints("safe to repeat", 3, "pause", "metro", "--admin", gt.NewPeer(t, proxy).URL)
@@ -146,7 +147,7 @@ func TestAdminOverTLSWithATokenAndAClientCertificate(t *testing.T) {
 	r := newAdminRig(t, settings(cert, key))
 	token := filepath.Join(t.TempDir(), "token")
 	inUTF16 := "\xff\xfe" + strings.Join(strings.Split(adminToken+"\r\n", ""), "\x00") + "\x00"
-	noFault(t, os.WriteFile(token, []byte(inUTF16), 0o600))
+	must.Succeed(t, os.WriteFile(token, []byte(inUTF16), 0o600))
 	links := func(want string, wantCode int, args ...string) {
 		t.Helper()
 		r.prints(want, wantCode, "links", append([]string{"--cert", clientCert, "--key", clientKey}, args...)...)

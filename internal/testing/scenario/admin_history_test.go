@@ -13,6 +13,7 @@ import (
 	"github.com/pagebridge/pagebridge/internal/admin/api"
 	"github.com/pagebridge/pagebridge/internal/admin/history"
 	gt "github.com/pagebridge/pagebridge/internal/testing/gatewaytest"
+	"github.com/pagebridge/pagebridge/internal/testing/must"
 	"github.com/pagebridge/pagebridge/pap"
 	"github.com/pagebridge/pagebridge/wctp"
 )
@@ -21,7 +22,7 @@ import (
 func (r adminRig) sweep() {
 	r.t.Helper()
 	removed, err := r.Store().Sweep(r.t.Context(), time.Now().AddDate(0, 0, 1))
-	noFault(r.t, err)
+	must.Succeed(r.t, err)
 	gt.Equal(r.t, "retention removed something", removed > 0, true)
 }
 
@@ -29,10 +30,10 @@ func (r adminRig) sweep() {
 func historyHolds(t *testing.T, dir, text string) bool {
 	t.Helper()
 	files, err := os.ReadDir(dir)
-	noFault(t, err)
+	must.Succeed(t, err)
 	for _, f := range files {
 		data, err := os.ReadFile(filepath.Join(dir, f.Name()))
-		noFault(t, err)
+		must.Succeed(t, err)
 		if bytes.Contains(data, []byte(text)) {
 			return true
 		}
@@ -95,7 +96,7 @@ func TestWithoutHistoryNothingOutlivesRetention(t *testing.T) {
 	r.refused(api.Query{})
 	gt.Eventually(t, "the history to forget", func() bool {
 		report, err := r.api().Report(t.Context(), api.Query{Link: "metro"})
-		noFault(t, err)
+		must.Succeed(t, err)
 		return len(report.Rows) == 0
 	})
 	r.Stop()
@@ -113,9 +114,9 @@ func TestADamagedHistoryIsMadeAnewAndSaysWhatItLacks(t *testing.T) {
 		r.Stop()
 		path := filepath.Join(dir, history.File)
 		data, err := os.ReadFile(path)
-		noFault(t, err)
+		must.Succeed(t, err)
 		copy(data[from:], bytes.Repeat([]byte("junk"), len(data)))
-		noFault(t, os.WriteFile(path, data, 0o600))
+		must.Succeed(t, os.WriteFile(path, data, 0o600))
 
 		r.Restart("")
 		r.settle("p3", "5550100")
@@ -127,7 +128,7 @@ func TestADamagedHistoryIsMadeAnewAndSaysWhatItLacks(t *testing.T) {
 func TestPagingGoesOnWithoutAHistory(t *testing.T) {
 	t.Parallel()
 	dir := filepath.Join(t.TempDir(), "history")
-	noFault(t, os.WriteFile(dir, nil, 0o600)) // a file is in the directory's place
+	must.Succeed(t, os.WriteFile(dir, nil, 0o600)) // a file is in the directory's place
 	r := newAdminRig(t, papSettings{top: fmt.Sprintf("history_dir: %q", dir)})
 	r.settle("p1", "5550100")
 	gt.Eventually(t, "the complaint", func() bool { return strings.Contains(r.Log(), "the history is not being written") })
@@ -136,6 +137,6 @@ func TestPagingGoesOnWithoutAHistory(t *testing.T) {
 	r.prints("5550100 metro unconfirmed The history cannot be read", 0, "messages", "p1")
 	r.prints("nothing was done, since the search would miss some", 1, "cancel", "--link", "metro", "--yes")
 
-	noFault(t, os.Remove(dir))
+	must.Succeed(t, os.Remove(dir))
 	r.finds(api.Query{Recipient: "555*"}, "p1 5550100 unconfirmed")
 }

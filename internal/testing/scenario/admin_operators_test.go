@@ -9,6 +9,7 @@ import (
 
 	"github.com/pagebridge/pagebridge/internal/admin/api"
 	gt "github.com/pagebridge/pagebridge/internal/testing/gatewaytest"
+	"github.com/pagebridge/pagebridge/internal/testing/must"
 	"github.com/pagebridge/pagebridge/pap"
 	"github.com/pagebridge/pagebridge/wctp"
 )
@@ -23,7 +24,7 @@ func (r adminRig) audit(q api.Query) (lines []string) {
 	r.t.Helper()
 	gt.Eventually(r.t, "the audit", func() bool {
 		page, err := r.api().Audit(r.t.Context(), q)
-		noFault(r.t, err)
+		must.Succeed(r.t, err)
 		lines = nil
 		for _, a := range page.Actions {
 			lines = append(lines, fmt.Sprintf("%s %s %s%s: %s (%s)", a.Operator, a.Action, a.Message, a.Link, a.Result, a.Reason))
@@ -37,7 +38,7 @@ func TestOperatorsActUnderTheirNamesAndViewersOnlyLook(t *testing.T) {
 	t.Parallel()
 	r := newAdminRig(t, papSettings{top: twoOperators})
 	_, err := r.api().Switch(t.Context(), api.Pause, "metro", api.Reason{Reason: "carrier works"})
-	noFault(t, err)
+	must.Succeed(t, err)
 	id := r.send("p1", "5550100")
 
 	gt.Equal(t, "loopback without a token", r.ask("GET /api/v1/links", "").Status, http.StatusUnauthorized)
@@ -54,7 +55,7 @@ func TestOperatorsActUnderTheirNamesAndViewersOnlyLook(t *testing.T) {
 	}
 
 	_, err = r.api().Cancel(t.Context(), id, api.Selection{Reason: "wrong bed"})
-	noFault(t, err)
+	must.Succeed(t, err)
 	gt.Equal(t, "the timeline", r.message(id).Timelines[0].Entries[1].Summary, "Cancellation asked for by alice")
 	r.Restart("")
 	cancelled, paused := "alice cancel "+id+": 5550100: Cancelled before it was sent (wrong bed)", "alice pause metro: Paused (carrier works)"
@@ -78,7 +79,7 @@ func TestCancelAndRetryWorkOnEveryMatch(t *testing.T) {
 	r.prints("--link is empty", 2, "cancel", "--link", "", "--state", "pending", "--yes")
 	gt.Equal(t, "a search without a filter", r.ask("POST /api/v1/bulk/cancel", "").Status, http.StatusBadRequest)
 	counted, err := r.api().Matches(t.Context(), api.Cancel, api.Query{Link: "phones"})
-	noFault(t, err)
+	must.Succeed(t, err)
 	r.send("late", "9550101")
 	r.finds(api.Query{Link: "phones"}, "late 9550101 pending", "p1 9550100 pending")
 	gt.Contains(t, "what was counted", string(r.ask("POST /api/v1/bulk/cancel?"+counted.Search, "").Body), `"done":1,`)
@@ -89,7 +90,7 @@ func TestCancelAndRetryWorkOnEveryMatch(t *testing.T) {
 
 	newest := r.finds(api.Query{State: api.StateFailed, Limit: 1}, "f2 5550100 undeliverable").Next
 	rest, err := r.api().Matches(t.Context(), api.Retry, api.Query{Link: "metro", Cursor: newest})
-	noFault(t, err)
+	must.Succeed(t, err)
 	gt.Equal(t, "what is left once the newest is done", rest.Count, 0)
 	r.prints("Pages to send again: 2 Done for 2,", 0, "retry", "--link", "metro", "--yes")
 	r.prints("Done for 0, not done for 0, skipped 2", 0, "retry", "--since", "1h", "--yes")
@@ -117,13 +118,13 @@ func TestTrustedProxiesNameTheClient(t *testing.T) {
 	push := func(id, forwardedFor string) int {
 		t.Helper()
 		contentType, body, err := (&pap.Document{Operation: r.page(id, 0, "5550100")}).Marshal(pap.WriteOptions{})
-		noFault(t, err)
+		must.Succeed(t, err)
 		request, err := http.NewRequestWithContext(t.Context(), http.MethodPost, r.URL()+"/pap", bytes.NewReader(body))
-		noFault(t, err)
+		must.Succeed(t, err)
 		request.Header = http.Header{"Content-Type": {contentType}, "X-Forwarded-For": {forwardedFor}}
 		response, err := http.DefaultClient.Do(request)
-		noFault(t, err)
-		noFault(t, response.Body.Close())
+		must.Succeed(t, err)
+		must.Succeed(t, response.Body.Close())
 		return response.StatusCode
 	}
 	gt.Equal(t, "a header from anyone", push("p1", "192.0.2.7"), http.StatusUnauthorized)

@@ -11,6 +11,7 @@ import (
 	"github.com/pagebridge/pagebridge/bus"
 	"github.com/pagebridge/pagebridge/internal/admin/api"
 	gt "github.com/pagebridge/pagebridge/internal/testing/gatewaytest"
+	"github.com/pagebridge/pagebridge/internal/testing/must"
 	"github.com/pagebridge/pagebridge/pap"
 )
 
@@ -53,13 +54,13 @@ func (r adminRig) settle(id string, to ...string) string {
 func (r adminRig) pause(link string) {
 	r.t.Helper()
 	_, err := r.api().Switch(r.t.Context(), api.Pause, link, api.Reason{})
-	noFault(r.t, err)
+	must.Succeed(r.t, err)
 }
 
 func (r adminRig) resume(link string) {
 	r.t.Helper()
 	_, err := r.api().Switch(r.t.Context(), api.Resume, link, api.Reason{})
-	noFault(r.t, err)
+	must.Succeed(r.t, err)
 }
 
 // finds waits until a search gives these deliveries, each as in "p1 5550100 pending".
@@ -73,7 +74,7 @@ func (r adminRig) finds(q api.Query, want ...string) *api.Page {
 	gt.Eventually(r.t, "the history", func() bool {
 		var err error
 		page, err = r.api().Search(r.t.Context(), q)
-		noFault(r.t, err)
+		must.Succeed(r.t, err)
 		got = nil
 		for _, d := range page.Deliveries {
 			got = append(got, d.Reference+" "+d.To+" "+d.Standing())
@@ -86,7 +87,7 @@ func (r adminRig) finds(q api.Query, want ...string) *api.Page {
 func (r adminRig) message(id string) *api.Message {
 	r.t.Helper()
 	m, err := r.api().Message(r.t.Context(), id, 0)
-	noFault(r.t, err)
+	must.Succeed(r.t, err)
 	return m
 }
 
@@ -96,7 +97,7 @@ func (r adminRig) ask(line, body string, headers ...string) gt.Answer {
 	r.t.Helper()
 	method, path, _ := strings.Cut(line, " ")
 	request, err := http.NewRequestWithContext(r.t.Context(), method, r.AdminURL()+path, strings.NewReader(body))
-	noFault(r.t, err)
+	must.Succeed(r.t, err)
 	request.Header.Set("Content-Type", "application/x-www-form-urlencoded")
 	for _, header := range headers {
 		name, value, _ := strings.Cut(header, ": ")
@@ -104,10 +105,10 @@ func (r adminRig) ask(line, body string, headers ...string) gt.Answer {
 	}
 	request.Host = request.Header.Get("Host")
 	response, err := http.DefaultTransport.RoundTrip(request)
-	noFault(r.t, err)
+	must.Succeed(r.t, err)
 	defer response.Body.Close()
 	text, err := io.ReadAll(response.Body)
-	noFault(r.t, err)
+	must.Succeed(r.t, err)
 	return gt.Answer{Status: response.StatusCode, Header: response.Header, Body: text}
 }
 

@@ -10,6 +10,7 @@ import (
 	"github.com/pagebridge/pagebridge/bus"
 	"github.com/pagebridge/pagebridge/internal/admin/api"
 	gt "github.com/pagebridge/pagebridge/internal/testing/gatewaytest"
+	"github.com/pagebridge/pagebridge/internal/testing/must"
 	"github.com/pagebridge/pagebridge/internal/tool/sim/carrier"
 	"github.com/pagebridge/pagebridge/pap"
 	"github.com/pagebridge/pagebridge/wctp"
@@ -71,7 +72,7 @@ func TestAdminSearchForgetsWhatRetentionHasRemoved(t *testing.T) {
 	last := r.Await(bus.ID(r.send("done", "5550100")), (*bus.Delivery).Settled)[0]
 	r.finds(api.Query{Limit: 1}, "done 5550100 unconfirmed")
 	_, err := r.Store().Sweep(t.Context(), last.Ended.AddDate(0, 0, 1))
-	noFault(t, err)
+	must.Succeed(t, err)
 	r.finds(api.Query{Limit: 1}, "open 9550100 pending")
 }
 
@@ -147,7 +148,7 @@ func TestAdminAPINamesWhatIsWrongWithARequest(t *testing.T) {
 	} {
 		answer := r.ask(tt.request, tt.body)
 		var refusal api.Error
-		noFault(t, json.Unmarshal(answer.Body, &refusal))
+		must.Succeed(t, json.Unmarshal(answer.Body, &refusal))
 		gt.Contains(t, tt.request+" "+tt.body, fmt.Sprint(answer.Status, " ", refusal.Text), tt.want)
 	}
 	r.finds(api.Query{ID: "p1"}, "p1 5550100 pending")

@@ -11,6 +11,7 @@ import (
 	"github.com/pagebridge/pagebridge/bus"
 	"github.com/pagebridge/pagebridge/internal/admin/api"
 	gt "github.com/pagebridge/pagebridge/internal/testing/gatewaytest"
+	"github.com/pagebridge/pagebridge/internal/testing/must"
 	"github.com/pagebridge/pagebridge/pap"
 	"github.com/pagebridge/pagebridge/wctp"
 )
@@ -26,7 +27,7 @@ func (r adminRig) refused(q api.Query, want ...string) *api.Refusals {
 	gt.Eventually(r.t, "the refusals", func() bool {
 		var err error
 		page, err = r.api().Refusals(r.t.Context(), q)
-		noFault(r.t, err)
+		must.Succeed(r.t, err)
 		got = nil
 		for _, f := range page.Refusals {
 			got = append(got, strings.TrimSpace(fmt.Sprint(f.Account, " ", f.Reference, " ", f.Recipients, " ", f.Code)))
@@ -75,7 +76,7 @@ func TestAdminSearchesByTime(t *testing.T) {
 	r.finds(api.Query{Since: "2h", Until: "9999-12-31"}, p2, p1)
 	r.finds(api.Query{Until: "1h"})
 	tokyo, err := time.LoadLocation("Asia/Tokyo")
-	noFault(t, err)
+	must.Succeed(t, err)
 	r.finds(api.Query{Since: second.Add(-time.Hour).In(tokyo).Format("15:04"), Until: second.Add(time.Hour).In(tokyo).Format("15:04"), Zone: "Asia/Tokyo"}, p2, p1)
 	gt.Contains(t, "the console in Tokyo", string(r.ask("GET /messages", "", "Cookie: pagebridge_zone=Asia/Tokyo").Body), second.In(tokyo).Format("15:04:05")+" JST")
 	r.prints("p2", 0, "messages", "--since", "5m")
@@ -108,7 +109,7 @@ func TestAdminSaysWhyAPageWaits(t *testing.T) {
 		gt.Eventually(t, "the page to wait for: "+want, func() bool { return strings.Contains(r.message(id).Timelines[0].Delivery.Waiting, want) })
 	}
 	_, err := r.api().Switch(t.Context(), api.Pause, "metro", api.Reason{Reason: "carrier works"})
-	noFault(t, err)
+	must.Succeed(t, err)
 	first := r.send("p1", "5550100")
 	r.Restart("")
 	waits(first, "Link metro is paused by alice (carrier works)")
@@ -148,7 +149,7 @@ func TestAdminExportsEveryMatchAndNoFormula(t *testing.T) {
 	r.finds(api.Query{Recipient: "5550501"}, id+" 5550501 pending")
 
 	rows, err := csv.NewReader(strings.NewReader(r.bridge(0, "messages", "--csv", "--link", "metro"))).ReadAll()
-	noFault(t, err)
+	must.Succeed(t, err)
 	var got []string
 	for _, row := range rows[1:] {
 		got = append(got, row[3])

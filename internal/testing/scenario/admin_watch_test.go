@@ -8,6 +8,7 @@ import (
 
 	"github.com/pagebridge/pagebridge/internal/admin/api"
 	gt "github.com/pagebridge/pagebridge/internal/testing/gatewaytest"
+	"github.com/pagebridge/pagebridge/internal/testing/must"
 	"github.com/pagebridge/pagebridge/internal/tool/sim/carrier"
 	"github.com/pagebridge/pagebridge/pap"
 	"github.com/pagebridge/pagebridge/wctp"
@@ -67,10 +68,10 @@ func TestALinkWhoseReceiptsHaveStoppedGetsAWarning(t *testing.T) {
 
 	receipt := &wctp.StatusInfo{Header: papResponseHeader(r.metro.pages.Next(t).Control.MessageID), Notification: wctp.NotificationDelivered}
 	body, err := (&wctp.Document{Version: wctp.Version13, Operation: receipt}).Marshal(wctp.WriteOptions{})
-	noFault(t, err)
+	must.Succeed(t, err)
 	response, err := http.Post(r.URL()+"/paging/wctp", wctp.ContentType, strings.NewReader(string(body)))
-	noFault(t, err)
-	noFault(t, response.Body.Close())
+	must.Succeed(t, err)
+	must.Succeed(t, response.Body.Close())
 	gt.Contains(t, "the log", r.Log(), "a receipt was posted to a wrong path")
 	gt.Contains(t, "the log", r.Log(), "path=/paging/wctp")
 
@@ -90,7 +91,7 @@ func TestAnIdleLinkIsKnownToBeDownAndItsFallbackIsReady(t *testing.T) {
 		defer func() { gt.Contains(t, "the link", got, want) }()
 		gt.Eventually(t, "the link to show "+want, func() bool {
 			links, err := r.api().Links(t.Context())
-			noFault(t, err)
+			must.Succeed(t, err)
 			got = links.Links[0].Health() + " " + links.Links[0].Trouble()
 			return strings.Contains(got, want)
 		})

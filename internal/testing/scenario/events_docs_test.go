@@ -20,6 +20,7 @@ import (
 
 	"github.com/pagebridge/pagebridge/bus"
 	gt "github.com/pagebridge/pagebridge/internal/testing/gatewaytest"
+	"github.com/pagebridge/pagebridge/internal/testing/must"
 	"github.com/pagebridge/pagebridge/pap"
 	"github.com/pagebridge/pagebridge/wctp"
 )
@@ -27,7 +28,7 @@ import (
 func eventsPage(t *testing.T) string {
 	t.Helper()
 	page, err := os.ReadFile("../../../docs/events.md")
-	noFault(t, err)
+	must.Succeed(t, err)
 	return string(page)
 }
 
@@ -56,11 +57,11 @@ func eventFields[T any]() (names []string) {
 func eventConstants(t *testing.T) map[string][]string {
 	t.Helper()
 	paths, err := filepath.Glob("../../../bus/*.go")
-	noFault(t, err)
+	must.Succeed(t, err)
 	values := map[string][]string{}
 	for _, path := range paths {
 		file, err := parser.ParseFile(token.NewFileSet(), path, nil, 0)
-		noFault(t, err)
+		must.Succeed(t, err)
 		for node := range ast.Preorder(file) {
 			if spec, ok := node.(*ast.ValueSpec); ok && spec.Type != nil && len(spec.Values) == 1 {
 				name := types.ExprString(spec.Type)
@@ -98,7 +99,7 @@ func eventExample[T any](t *testing.T, example string, came T) {
 	var documented T
 	decoder := json.NewDecoder(strings.NewReader(example))
 	decoder.DisallowUnknownFields()
-	noFault(t, decoder.Decode(&documented))
+	must.Succeed(t, decoder.Decode(&documented))
 	if diff := cmp.Diff(came, documented,
 		cmp.Comparer(func(a, b time.Time) bool { return a.IsZero() == b.IsZero() }),
 		cmp.Comparer(func(a, b bus.ID) bool { return len(a) == len(b) }),

@@ -11,6 +11,7 @@ import (
 
 	"github.com/pagebridge/pagebridge/bus"
 	gt "github.com/pagebridge/pagebridge/internal/testing/gatewaytest"
+	"github.com/pagebridge/pagebridge/internal/testing/must"
 	"github.com/pagebridge/pagebridge/pap"
 	"github.com/pagebridge/pagebridge/wctp"
 )
@@ -45,12 +46,12 @@ func followEvents(r *papRig, account string) *eventFeed {
 	t := r.t
 	t.Helper()
 	conn, err := nats.Connect(r.SubscriberAddr(), nats.UserInfo("audit", "audit-Rm8-secret"))
-	noFault(t, err)
+	must.Succeed(t, err)
 	t.Cleanup(conn.Close)
 	js, err := jetstream.New(conn)
-	noFault(t, err)
+	must.Succeed(t, err)
 	consumer, err := js.CreateConsumer(t.Context(), bus.Stream, jetstream.ConsumerConfig{FilterSubject: bus.Subjects(account), AckPolicy: jetstream.AckNonePolicy})
-	noFault(t, err)
+	must.Succeed(t, err)
 
 	feed := &eventFeed{t: t}
 	consuming, err := consumer.Consume(func(msg jetstream.Msg) {
@@ -60,7 +61,7 @@ func followEvents(r *papRig, account string) *eventFeed {
 			feed.Add(eventRecord{e, msg.Subject(), string(msg.Data())})
 		}
 	})
-	noFault(t, err)
+	must.Succeed(t, err)
 	t.Cleanup(consuming.Stop)
 	return feed
 }

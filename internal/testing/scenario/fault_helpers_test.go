@@ -168,10 +168,3 @@ func stallPeer(peer *gt.Peer) (requests *gt.Inbox[string], release func()) {
 		}
 	}), sync.OnceFunc(func() { close(released) })
 }
-
-func noFault(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}

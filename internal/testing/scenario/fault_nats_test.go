@@ -8,6 +8,8 @@ import (
 	"testing"
 
 	"github.com/nats-io/nats-server/v2/server"
+
+	"github.com/pagebridge/pagebridge/internal/testing/must"
 )
 
 // outsideNATS is an external NATS server. Gateways reach it through a port that
@@ -24,7 +26,7 @@ type outsideNATS struct {
 func startOutsideNATS(t *testing.T) *outsideNATS {
 	t.Helper()
 	listener, err := net.Listen("tcp", "127.0.0.1:0")
-	noFault(t, err)
+	must.Succeed(t, err)
 	n := &outsideNATS{t: t, dir: t.TempDir(), config: fmt.Sprintf("nats: {url: \"nats://%s\"}\n", listener.Addr())}
 	n.start()
 	go func() {
@@ -61,7 +63,7 @@ func (n *outsideNATS) carry(client net.Conn) {
 func (n *outsideNATS) start() {
 	n.t.Helper()
 	running, err := server.NewServer(&server.Options{JetStream: true, StoreDir: n.dir, DontListen: true, NoSigs: true})
-	noFault(n.t, err)
+	must.Succeed(n.t, err)
 	running.Start()
 	n.mu.Lock()
 	defer n.mu.Unlock()

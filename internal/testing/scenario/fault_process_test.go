@@ -19,6 +19,7 @@ import (
 
 	gt "github.com/pagebridge/pagebridge/internal/testing/gatewaytest"
 	"github.com/pagebridge/pagebridge/internal/testing/ledger"
+	"github.com/pagebridge/pagebridge/internal/testing/must"
 	"github.com/pagebridge/pagebridge/internal/tool/sim/carrier"
 	"github.com/pagebridge/pagebridge/pap"
 )
@@ -140,11 +141,11 @@ type bridgeProcess struct {
 func (b bridgeBinary) start(t *testing.T, yaml string) *bridgeProcess {
 	t.Helper()
 	file := filepath.Join(b.dir, "bridge.yaml")
-	noFault(t, os.WriteFile(file, []byte(yaml+"\nlisten: 127.0.0.1:0\nlog: {format: json}"), 0o600))
+	must.Succeed(t, os.WriteFile(file, []byte(yaml+"\nlisten: 127.0.0.1:0\nlog: {format: json}"), 0o600))
 	p := &bridgeProcess{t: t, cmd: exec.CommandContext(t.Context(), b.path, "serve", "--config", file), exited: make(chan struct{})}
 	stderr, err := p.cmd.StderrPipe()
-	noFault(t, err)
-	noFault(t, p.cmd.Start())
+	must.Succeed(t, err)
+	must.Succeed(t, p.cmd.Start())
 	go func() {
 		defer close(p.exited)
 		for lines := bufio.NewScanner(stderr); lines.Scan(); {
@@ -176,7 +177,7 @@ func (p *bridgeProcess) ready() string {
 
 func (p *bridgeProcess) signal(s syscall.Signal) {
 	p.t.Helper()
-	noFault(p.t, p.cmd.Process.Signal(s))
+	must.Succeed(p.t, p.cmd.Process.Signal(s))
 }
 
 func (p *bridgeProcess) kill() {

@@ -10,6 +10,7 @@ import (
 
 	"github.com/pagebridge/pagebridge/bus"
 	gt "github.com/pagebridge/pagebridge/internal/testing/gatewaytest"
+	"github.com/pagebridge/pagebridge/internal/testing/must"
 	"github.com/pagebridge/pagebridge/internal/tool/sim/carrier"
 	"github.com/pagebridge/pagebridge/pap"
 	"github.com/pagebridge/pagebridge/wctp"
@@ -30,7 +31,7 @@ type staleLeader struct {
 func (l staleLeader) ask(subject, request string) []byte {
 	l.t.Helper()
 	reply, err := l.conn.Request(subject, []byte(request), time.Minute)
-	noFault(l.t, err)
+	must.Succeed(l.t, err)
 	return reply.Data
 }
 
@@ -40,9 +41,9 @@ func (l staleLeader) answer(subject string, reply []byte) {
 	l.t.Helper()
 	inbox := l.conn.NewInbox()
 	_, err := l.conn.Subscribe(inbox, func(m *nats.Msg) { _ = m.Respond(reply) })
-	noFault(l.t, err)
-	noFault(l.t, l.conn.Flush())
-	noFault(l.t, l.server.GlobalAccount().AddMapping(subject, inbox))
+	must.Succeed(l.t, err)
+	must.Succeed(l.t, l.conn.Flush())
+	must.Succeed(l.t, l.server.GlobalAccount().AddMapping(subject, inbox))
 }
 
 func (l staleLeader) stepDown() {
@@ -56,10 +57,10 @@ func (l staleLeader) hasNothing(change func(*jetstream.StreamInfo)) {
 	l.t.Helper()
 	if change != nil {
 		var info jetstream.StreamInfo
-		noFault(l.t, json.Unmarshal(l.ask(getState, ""), &info))
+		must.Succeed(l.t, json.Unmarshal(l.ask(getState, ""), &info))
 		change(&info)
 		reply, err := json.Marshal(info)
-		noFault(l.t, err)
+		must.Succeed(l.t, err)
 		l.answer(getState, reply)
 	}
 	l.answer(getRecord, l.ask(getRecord, `{"seq": 1000}`))
@@ -85,7 +86,7 @@ func TestAStaleLeaderCostsNoReceipt(t *testing.T) {
 			t.Parallel()
 			w, metro, outside := newFaultWard(t), gt.NewCarrier(t, carrier.Options{Poll: true}), startOutsideNATS(t)
 			conn, err := nats.Connect("", nats.InProcessServer(outside.server))
-			noFault(t, err)
+			must.Succeed(t, err)
 			defer conn.Close()
 			g := gt.Start(t, w.config(faultLink("metro", metro.URL, ""))+outside.config)
 			push := w.page("p1", "metro1")

@@ -17,6 +17,7 @@ import (
 	"github.com/pagebridge/pagebridge/bus"
 	"github.com/pagebridge/pagebridge/internal/testing/certtest"
 	gt "github.com/pagebridge/pagebridge/internal/testing/gatewaytest"
+	"github.com/pagebridge/pagebridge/internal/testing/must"
 	"github.com/pagebridge/pagebridge/internal/tool/sim/carrier"
 	"github.com/pagebridge/pagebridge/pap"
 	"github.com/pagebridge/pagebridge/wctp"
@@ -173,6 +174,6 @@ func TestFieldLegacyCiphersAreAllowedOnlyWhereTheyAreSet(t *testing.T) {
 		gt.Eventually(t, "the advice in the log", func() bool { return strings.Contains(r.Log(), advice) })
 		r.Reload(r.yaml(settings(true)))
 		_, err := client.Do(t.Context(), query)
-		noFault(t, err)
+		must.Succeed(t, err)
 	})
 }

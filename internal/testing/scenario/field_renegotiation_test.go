@@ -11,6 +11,7 @@ import (
 	"github.com/pagebridge/pagebridge/bus"
 	"github.com/pagebridge/pagebridge/internal/testing/certtest"
 	gt "github.com/pagebridge/pagebridge/internal/testing/gatewaytest"
+	"github.com/pagebridge/pagebridge/internal/testing/must"
 	"github.com/pagebridge/pagebridge/pap"
 	"github.com/pagebridge/pagebridge/wctp"
 )
@@ -30,11 +31,11 @@ func startRenegotiator(t *testing.T, args ...string) *renegotiator {
 	}
 	cmd := exec.CommandContext(t.Context(), "openssl", append([]string{"s_server", "-accept", "127.0.0.1:0", "-tls1_2", "-no_cache", "-no_ticket"}, args...)...)
 	input, err := cmd.StdinPipe()
-	noFault(t, err)
+	must.Succeed(t, err)
 	output, err := cmd.StdoutPipe()
-	noFault(t, err)
+	must.Succeed(t, err)
 	cmd.Stderr = cmd.Stdout
-	noFault(t, cmd.Start())
+	must.Succeed(t, cmd.Start())
 	t.Cleanup(func() { _ = cmd.Wait() }) // the end of the context has killed it
 	s := &renegotiator{t: t, input: input}
 	go func() {

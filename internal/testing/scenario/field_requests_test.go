@@ -13,6 +13,7 @@ import (
 
 	"github.com/pagebridge/pagebridge/bus"
 	gt "github.com/pagebridge/pagebridge/internal/testing/gatewaytest"
+	"github.com/pagebridge/pagebridge/internal/testing/must"
 	"github.com/pagebridge/pagebridge/pap"
 	"github.com/pagebridge/pagebridge/wctp"
 )
@@ -30,7 +31,7 @@ func fieldPush(id string, edits ...string) []byte {
 func fieldWCTP(t *testing.T, op wctp.Operation, edits ...string) []byte {
 	t.Helper()
 	body, err := (&wctp.Document{Version: wctp.Version13, Operation: op}).Marshal(wctp.WriteOptions{})
-	noFault(t, err)
+	must.Succeed(t, err)
 	for i := 0; i < len(edits); i += 2 {
 		gt.Contains(t, "the request", string(body), edits[i])
 	}
@@ -41,18 +42,18 @@ func TestFieldPushWithoutHostIsAcceptedWithADeviation(t *testing.T) {
 	t.Parallel()
 	r := newPAPRig(t, papSettings{})
 	conn, err := net.Dial("tcp", strings.TrimPrefix(r.URL(), "http://"))
-	noFault(t, err)
+	must.Succeed(t, err)
 	defer conn.Close()
 	body := fieldPush("p1")
 	fmt.Fprintf(conn, "POST /pap?user=ward&password=%s HTTP/1.1\r\nContent-Type: %s\r\nContent-Length: %d\r\n\r\n%s", papWardPassword, fieldMultipart, len(body), body)
 	answer, err := http.ReadResponse(bufio.NewReader(conn), nil)
-	noFault(t, err)
+	must.Succeed(t, err)
 	defer answer.Body.Close()
 	body, err = io.ReadAll(answer.Body)
-	noFault(t, err)
+	must.Succeed(t, err)
 	gt.Equal(t, "code", gt.Is[*pap.PushResponse](t, gt.ValidPAP(t, "", body).Operation).Code, pap.CodeAccepted)
 	m, err := r.Store().Message(t.Context(), r.PushID("ward", "p1"))
-	noFault(t, err)
+	must.Succeed(t, err)
 	gt.Contains(t, "deviations", fmt.Sprint(m.Deviations), "has no Host")
 }
 

@@ -15,6 +15,7 @@ import (
 	"github.com/pagebridge/pagebridge/internal/admin/api"
 	"github.com/pagebridge/pagebridge/internal/engine/share"
 	gt "github.com/pagebridge/pagebridge/internal/testing/gatewaytest"
+	"github.com/pagebridge/pagebridge/internal/testing/must"
 	"github.com/pagebridge/pagebridge/internal/tool/sim/carrier"
 	"github.com/pagebridge/pagebridge/pap"
 	"github.com/pagebridge/pagebridge/wctp"
@@ -37,7 +38,7 @@ func TestAnyGatewayOfAGroupTakesAnyRequestOrReceipt(t *testing.T) {
 	metro, ward := gt.NewCarrier(t, carrier.Options{ReplyURL: balancer.URL + "/wctp"}), newFaultWard(t)
 	leader, standby := startGatewayPair(t, ward.config(faultLink("metro", metro.URL, "")))
 	target, err := url.Parse(standby.URL())
-	noFault(t, err)
+	must.Succeed(t, err)
 	balancer.Misbehave(httputil.NewSingleHostReverseProxy(target).ServeHTTP)
 
 	for id, pair := range map[string][2]*gt.Gateway{"a": {leader, standby}, "b": {standby, leader}} {
@@ -68,7 +69,7 @@ func TestAGroupKeepsTheOrderOfPages(t *testing.T) {
 	for i := range 100 {
 		want = append(want, fmt.Sprint("p", i))
 		_, err := clients[i%2].Do(t.Context(), &pap.Document{Version: pap.Version20, Operation: ward.page(want[i], "metro1")})
-		noFault(t, err)
+		must.Succeed(t, err)
 	}
 	gt.Eventually(t, "every page", func() bool { return len(metro.Pages.All()) >= len(want) })
 	gt.Equal(t, "pages", textsTakenBy(metro), want)
@@ -170,7 +171,7 @@ func TestAPauseHoldsForTheWholeGroup(t *testing.T) {
 	}
 
 	_, err := admin(standby).Switch(t.Context(), api.Pause, "metro", api.Reason{})
-	noFault(t, err)
+	must.Succeed(t, err)
 	gt.Eventually(t, "the leader to see the pause", func() bool {
 		links, err := admin(leader).Links(t.Context())
 		return err == nil && links.Links[0].Paused
@@ -181,7 +182,7 @@ func TestAPauseHoldsForTheWholeGroup(t *testing.T) {
 
 	leader.Restart("") // it no longer leads
 	_, err = admin(leader).Switch(t.Context(), api.Resume, "metro", api.Reason{})
-	noFault(t, err)
+	must.Succeed(t, err)
 	ward.hears("p1 delivered 1000", "p2 delivered 1000")
 }
 
@@ -194,10 +195,10 @@ func TestEveryGatewaySaysWhichDoesWhat(t *testing.T) {
 	second.measures(`pagebridge_lease{kind="link",name="east"} 0`, `pagebridge_lease{kind="link",name="west"} 1`)
 
 	host, err := os.Hostname()
-	noFault(t, err)
+	must.Succeed(t, err)
 	name := func(g *gt.Gateway) string { return host + strings.TrimPrefix(g.URL(), "http://127.0.0.1") }
 	status, err := second.api().Status(t.Context())
-	noFault(t, err)
+	must.Succeed(t, err)
 	gt.Equal(t, "the gateways", status.Gateways, []api.Gateway{
 		{Name: name(leader), Links: []string{"east"}, Accounts: []string{"ward"}, Chores: true},
 		{Name: name(standby), Self: true, Links: []string{"west"}, Accounts: []string{}},

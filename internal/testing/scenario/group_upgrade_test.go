@@ -15,6 +15,7 @@ import (
 	"github.com/pagebridge/pagebridge/bus"
 	gt "github.com/pagebridge/pagebridge/internal/testing/gatewaytest"
 	"github.com/pagebridge/pagebridge/internal/testing/ledger"
+	"github.com/pagebridge/pagebridge/internal/testing/must"
 	"github.com/pagebridge/pagebridge/internal/tool/sim/carrier"
 	"github.com/pagebridge/pagebridge/pap"
 	"github.com/pagebridge/pagebridge/wctp"
@@ -89,13 +90,13 @@ func keepsDoubtThroughTheFirstRelease(t *testing.T, released bridgeBinary) { //n
 
 	client := pap.Client{URL: url + "/pap", Username: "ward", Password: "secret"}
 	answer, err := client.Do(t.Context(), &pap.Document{Version: pap.Version20, Operation: &pap.Cancel{PushID: "p1"}})
-	noFault(t, err)
+	must.Succeed(t, err)
 	gt.Equal(t, "the cancel", gt.Is[*pap.CancelResponse](t, answer.Operation).Results[0].Code, pap.CodeCancellationNotPossible)
 	stopped := g.Await(g.PushID("ward", "p1"), func(d *bus.Delivery) bool { return d.Stopped })[0]
 	gt.Equal(t, "it is still known that a copy may be out", !stopped.Final() && stopped.Parts[0].MayBeOut(), true)
 
 	doc, err := wctp.Read([]byte(requests.Next(t)), wctp.ReadOptions{})
-	noFault(t, err)
+	must.Succeed(t, err)
 	page := gt.Is[*wctp.SubmitRequest](t, doc.Operation)
 	_, err = (&wctp.Client{URL: url + "/wctp"}).Do(t.Context(), &wctp.Document{Operation: &wctp.StatusInfo{
 		Header: wctp.ResponseHeader{
@@ -104,7 +105,7 @@ func keepsDoubtThroughTheFirstRelease(t *testing.T, released bridgeBinary) { //n
 		},
 		Notification: wctp.NotificationDelivered,
 	}})
-	noFault(t, err)
+	must.Succeed(t, err)
 	ward.hears("p1 delivered 1000")
 }
 

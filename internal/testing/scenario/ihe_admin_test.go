@@ -8,6 +8,7 @@ import (
 	"github.com/pagebridge/pagebridge/bus"
 	"github.com/pagebridge/pagebridge/internal/admin/api"
 	gt "github.com/pagebridge/pagebridge/internal/testing/gatewaytest"
+	"github.com/pagebridge/pagebridge/internal/testing/must"
 	"github.com/pagebridge/pagebridge/internal/tool/sim/carrier"
 	"github.com/pagebridge/pagebridge/wctp"
 )
@@ -18,10 +19,10 @@ const openAdmin = "admin_listen: 127.0.0.1:0\n"
 func (r *wctpRig) shows(path string) string {
 	r.t.Helper()
 	response, err := http.Get(r.AdminURL() + path)
-	noFault(r.t, err)
+	must.Succeed(r.t, err)
 	defer response.Body.Close()
 	body, err := io.ReadAll(response.Body)
-	noFault(r.t, err)
+	must.Succeed(r.t, err)
 	gt.Equal(r.t, "the status of "+path, response.StatusCode, http.StatusOK)
 	return string(body)
 }
@@ -65,7 +66,7 @@ func TestOperatorAndJSONCancelReachAnIHELink(t *testing.T) {
 	r.Await(bus.ID(id), (*bus.Delivery).Final)
 	gt.Contains(t, "the message", r.shows(api.Prefix+"/messages/"+id), `"can_cancel":true`)
 	results, err := operator.Cancel(t.Context(), id, api.Selection{})
-	noFault(t, err)
+	must.Succeed(t, err)
 	gt.Equal(t, "done", results.Results[0].Done, false)
 	gt.Contains(t, "the result", results.Results[0].Summary, "passed on to link metro")
 	ticket, _ := r.Store().Redeem(r.updated(wctp.ActionCancel, page).Control.MessageID)

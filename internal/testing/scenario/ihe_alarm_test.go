@@ -8,6 +8,7 @@ import (
 
 	"github.com/pagebridge/pagebridge/bus"
 	gt "github.com/pagebridge/pagebridge/internal/testing/gatewaytest"
+	"github.com/pagebridge/pagebridge/internal/testing/must"
 	"github.com/pagebridge/pagebridge/internal/tool/sim/carrier"
 	"github.com/pagebridge/pagebridge/wctp"
 )
@@ -178,7 +179,7 @@ func TestUnreadablePartOfAnAlertIsNamedInTheAnswer(t *testing.T) {
 	t.Parallel()
 	r := startWCTP(t, wctpSetup{metro: iheLink})
 	body, err := (&wctp.Document{Version: wctp.Version13, VersionName: wctp.IHEV1R2.Name(), Operation: alarm(t, "m1", "5550100")}).Marshal(wctp.WriteOptions{})
-	noFault(t, err)
+	must.Succeed(t, err)
 	result, _ := r.answered(wctp.CodeOK, r.As("", "").RawWCTP(bytes.Replace(body, []byte("PHN2Zy8+"), []byte("?"), 1))).Result()
 	gt.Equal(t, "the answer", result.Body, "Left out of the alert: wctp-IHEWCMImage: is not an image in base64")
 	gt.Equal(t, "images", len(r.paged().Alert.Images), 1)

@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	gt "github.com/pagebridge/pagebridge/internal/testing/gatewaytest"
+	"github.com/pagebridge/pagebridge/internal/testing/must"
 	"github.com/pagebridge/pagebridge/internal/tool/sim/carrier"
 	"github.com/pagebridge/pagebridge/wctp"
 )
@@ -21,7 +22,7 @@ var patientData = []string{"Okafor", "P-7731", "Intensive care", "MDC_EVT_LO", "
 func alarm(t *testing.T, id, to string) *wctp.SubmitRequest {
 	t.Helper()
 	body, err := os.ReadFile("../../../testdata/ihe/alarm.xml")
-	noFault(t, err)
+	must.Succeed(t, err)
 	op := gt.Is[*wctp.SubmitRequest](t, gt.ValidWCTP(t, body).Operation)
 	op.Originator, op.Control, op.Recipient.RecipientID = wardHost, wctp.MessageControl{MessageID: id}, to
 	return op
@@ -39,7 +40,7 @@ func update(action wctp.UpdateAction, id, to string) *wctp.SubmitRequestUpdate {
 func postIHE(t *testing.T, g *gt.Gateway, code wctp.Code, op wctp.Operation) string {
 	t.Helper()
 	body, err := (&wctp.Document{Version: wctp.Version13, VersionName: wctp.IHEV1R2.Name(), Operation: op}).Marshal(wctp.WriteOptions{})
-	noFault(t, err)
+	must.Succeed(t, err)
 	result, _ := g.As("", "").RawWCTP(body).Result()
 	if result.Code != code {
 		t.Fatalf("a %s got %+v, want %d", op.Name(), result, code)

@@ -10,6 +10,7 @@ import (
 
 	"github.com/pagebridge/pagebridge/bus"
 	gt "github.com/pagebridge/pagebridge/internal/testing/gatewaytest"
+	"github.com/pagebridge/pagebridge/internal/testing/must"
 	"github.com/pagebridge/pagebridge/internal/tool/sim/carrier"
 	"github.com/pagebridge/pagebridge/pap"
 	"github.com/pagebridge/pagebridge/wctp"
@@ -44,7 +45,7 @@ func TestCancelOfAPageThatHasNotLeft(t *testing.T) {
 	var states []string
 	for _, m := range messages {
 		d, err := r.Store().Delivery(t.Context(), m, 0)
-		noFault(t, err)
+		must.Succeed(t, err)
 		states = append(states, fmt.Sprint(d.State, len(d.Due)))
 	}
 	gt.Equal(t, "states and notices", states, []string{"pending0", "cancelled0", "pending0", "pending0"})

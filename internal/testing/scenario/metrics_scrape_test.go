@@ -9,6 +9,7 @@ import (
 
 	"github.com/pagebridge/pagebridge/internal/admin/api"
 	gt "github.com/pagebridge/pagebridge/internal/testing/gatewaytest"
+	"github.com/pagebridge/pagebridge/internal/testing/must"
 	"github.com/pagebridge/pagebridge/pap"
 	"github.com/pagebridge/pagebridge/wctp"
 )
@@ -78,7 +79,7 @@ func TestMetricsCountByLinkAndAccountAndAreAllThatAlertsAndDocsName(t *testing.T
 	scrape += string(r.ask("GET /metrics", "").Body)
 	for _, path := range []string{"../../../deploy/alerts.yml", "../../../docs/admin.md"} {
 		text, err := os.ReadFile(path)
-		noFault(t, err)
+		must.Succeed(t, err)
 		named := name.FindAllString(string(text), -1)
 		gt.Equal(t, path+" names metrics", len(named) > 0, true)
 		for _, metric := range named {
@@ -88,7 +89,7 @@ func TestMetricsCountByLinkAndAccountAndAreAllThatAlertsAndDocsName(t *testing.T
 		}
 	}
 	docs, err := os.ReadFile("../../../docs/admin.md")
-	noFault(t, err)
+	must.Succeed(t, err)
 	for _, match := range regexp.MustCompile(`# TYPE (pagebridge_\w+)`).FindAllStringSubmatch(scrape, -1) {
 		gt.Equal(t, match[1]+" is documented", strings.Contains(string(docs), "`"+match[1]+"`"), true)
 	}

@@ -16,6 +16,7 @@ import (
 	"github.com/pagebridge/pagebridge/internal/config"
 	"github.com/pagebridge/pagebridge/internal/platform/natsd"
 	"github.com/pagebridge/pagebridge/internal/testing/disktest"
+	"github.com/pagebridge/pagebridge/internal/testing/must"
 )
 
 // The pages are large, so that retention has NATS rewrite and remove its files. The
@@ -30,17 +31,17 @@ func TestPowerLossDuringRetentionRevivesAndLosesNothing(t *testing.T) {
 			server, store := openForSweeping(t, disk.Dir+"/data")
 			checkStates(t, store, waiting, cancelled)
 			_, err := store.Sweep(ctx, time.Now())
-			noFault(t, err)
+			must.Succeed(t, err)
 			cancelled = nil
 			for i := range pagesPerLife {
 				m := largePage()
-				noFault(t, store.Accept(ctx, m))
+				must.Succeed(t, store.Accept(ctx, m))
 				if life >= lives/2 && i == pagesPerLife/4 {
 					waiting = append(waiting, m)
 					continue
 				}
 				_, _, err := store.Update(ctx, m, m.Delivery(0), bus.Cancel{})
-				noFault(t, err)
+				must.Succeed(t, err)
 				cancelled = append(cancelled, m)
 			}
 
@@ -73,11 +74,11 @@ func TestPowerLossDuringRetentionRevivesAndLosesNothing(t *testing.T) {
 func openForSweeping(t *testing.T, dir string) (*natsd.Server, *bus.Store) {
 	t.Helper()
 	server, err := natsd.Open(t.Context(), config.NATS{Dir: dir, Sync: config.SyncAlways}, slog.New(slog.DiscardHandler))
-	noFault(t, err)
+	must.Succeed(t, err)
 	streams, err := server.Streams()
-	noFault(t, err)
+	must.Succeed(t, err)
 	store, err := bus.OpenOn(t.Context(), streams, bus.StoreOptions{Sole: true, GroupCommit: true})
-	noFault(t, err)
+	must.Succeed(t, err)
 	return server, store
 }
 

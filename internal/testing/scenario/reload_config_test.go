@@ -12,6 +12,7 @@ import (
 	"github.com/pagebridge/pagebridge/internal/gateway"
 	"github.com/pagebridge/pagebridge/internal/testing/certtest"
 	gt "github.com/pagebridge/pagebridge/internal/testing/gatewaytest"
+	"github.com/pagebridge/pagebridge/internal/testing/must"
 	"github.com/pagebridge/pagebridge/internal/tool/sim/carrier"
 	"github.com/pagebridge/pagebridge/pap"
 	"github.com/pagebridge/pagebridge/wctp"
@@ -128,7 +129,7 @@ func TestReloadKeepsWhatTakesARestart(t *testing.T) {
 	r := newAdminRig(t, papSettings{top: "admin_token: " + adminToken})
 	reload := func(top string) string {
 		cfg, err := gateway.ParseConfig([]byte(r.yaml(papSettings{top: "listen: 127.0.0.1:1\n" + top})), t.TempDir())
-		noFault(t, err)
+		must.Succeed(t, err)
 		return fmt.Sprint(r.Gateway.Gateway.Reload(cfg))
 	}
 	_, cert, key := securityCert(t)

@@ -11,6 +11,7 @@ import (
 	"testing"
 
 	gt "github.com/pagebridge/pagebridge/internal/testing/gatewaytest"
+	"github.com/pagebridge/pagebridge/internal/testing/must"
 	"github.com/pagebridge/pagebridge/internal/tool/sim/carrier"
 	"github.com/pagebridge/pagebridge/pap"
 )
@@ -26,7 +27,7 @@ func TestReloadOnSIGHUPTakesOnlyAGoodFile(t *testing.T) {
 	client := pap.Client{URL: p.ready() + "/pap", Username: "ward", Password: "secret"}
 	file := filepath.Join(b.dir, "bridge.yaml")
 	original, err := os.ReadFile(file)
-	noFault(t, err)
+	must.Succeed(t, err)
 	good := strings.Replace(string(original), old.URL, moved.URL, 1)
 
 	for _, tt := range []struct{ id, yaml, logged string }{
@@ -35,7 +36,7 @@ func TestReloadOnSIGHUPTakesOnlyAGoodFile(t *testing.T) {
 		{"empty", "", "the old one stays in force"},
 		{"good", good, "the configuration was reloaded"},
 	} {
-		noFault(t, os.WriteFile(file, []byte(tt.yaml), 0o600))
+		must.Succeed(t, os.WriteFile(file, []byte(tt.yaml), 0o600))
 		p.signal(syscall.SIGHUP)
 		line := p.lines.Next(t)
 		for !strings.Contains(line, "reloaded") {
@@ -43,7 +44,7 @@ func TestReloadOnSIGHUPTakesOnlyAGoodFile(t *testing.T) {
 		}
 		gt.Contains(t, "the log after a file that is "+tt.id, line, tt.logged)
 		_, err := client.Do(t.Context(), &pap.Document{Operation: ward.page(tt.id, "metro1")})
-		noFault(t, err)
+		must.Succeed(t, err)
 		ward.hears(tt.id + " delivered 1000")
 	}
 	gt.Equal(t, "pages", [][]string{textsTakenBy(old), textsTakenBy(moved)}, [][]string{{"misspelt", "cut short", "empty"}, {"good"}})

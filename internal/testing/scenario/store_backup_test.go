@@ -15,6 +15,7 @@ import (
 	"github.com/pagebridge/pagebridge/internal/platform/storedir"
 	"github.com/pagebridge/pagebridge/internal/platform/stream"
 	gt "github.com/pagebridge/pagebridge/internal/testing/gatewaytest"
+	"github.com/pagebridge/pagebridge/internal/testing/must"
 	"github.com/pagebridge/pagebridge/internal/tool/store"
 	"github.com/pagebridge/pagebridge/pap"
 )
@@ -31,8 +32,8 @@ func movesBetween(t *testing.T, from, to string) {
 		}}}
 	}
 	tool.Extras = extra(dir)
-	noFault(t, os.MkdirAll(tool.Extras[0].Path, 0o700))
-	noFault(t, tool.Backup(t.Context(), backup))
+	must.Succeed(t, os.MkdirAll(tool.Extras[0].Path, 0o700))
+	must.Succeed(t, tool.Backup(t.Context(), backup))
 	gt.Contains(t, "a second backup", errorText(tool.Backup(t.Context(), backup)), "exists already")
 	if info, err := os.Stat(backup); err != nil || runtime.GOOS != "windows" && info.Mode() != 0o600 {
 		t.Errorf("the backup is %v: %v", info, err)
@@ -43,7 +44,7 @@ func movesBetween(t *testing.T, from, to string) {
 	yaml = strings.TrimSuffix(yaml, from) + to
 	tool, out := storeTool(t, elsewhere, yaml)
 	tool.Extras = extra(elsewhere)
-	noFault(t, tool.Restore(t.Context(), backup))
+	must.Succeed(t, tool.Restore(t.Context(), backup))
 	gt.Contains(t, "what restore says", out.String(), "Pages waiting: 1.")
 	gt.Contains(t, "a second restore", errorText(tool.Restore(t.Context(), backup)), "never overwrites")
 	notes, _ := os.ReadFile(tool.Extras[0].Path)
@@ -59,7 +60,7 @@ func movesBetween(t *testing.T, from, to string) {
 	ward.hears("waiting delivered 1000")
 	gt.Equal(t, "pages", textsTakenBy(metro), []string{"waiting"})
 	gt.Equal(t, "a repeated push-id", ward.try(g, ward.page("waiting", "metro2")).Code, pap.CodeDuplicatePushID)
-	noFault(t, tool.Verify(t.Context()))
+	must.Succeed(t, tool.Verify(t.Context()))
 }
 
 func TestABackupMovesBetweenAnEmbeddedAndAnExternalNATS(t *testing.T) {
@@ -82,9 +83,9 @@ func TestARestoreIsAllOrNothing(t *testing.T) {
 	g.Stop()
 	ward.Behave()
 	tool, _ := storeTool(t, dir, yaml)
-	noFault(t, tool.Backup(t.Context(), backup))
+	must.Succeed(t, tool.Backup(t.Context(), backup))
 	whole, err := os.ReadFile(backup)
-	noFault(t, err)
+	must.Succeed(t, err)
 
 	elsewhere := t.TempDir()
 	tool, _ = storeTool(t, elsewhere, yaml)
@@ -92,7 +93,7 @@ func TestARestoreIsAllOrNothing(t *testing.T) {
 		flipped := append([]byte{}, whole...)
 		flipBit(flipped[at:])
 		for how, bad := range map[string][]byte{"cut": whole[:at], "flipped": flipped, "foreign": []byte(yaml)} {
-			noFault(t, os.WriteFile(backup+".bad", bad, 0o600))
+			must.Succeed(t, os.WriteFile(backup+".bad", bad, 0o600))
 			gt.Contains(t, fmt.Sprint(how, " at ", at), errorText(tool.Restore(t.Context(), backup+".bad")), "nothing was changed")
 		}
 	}
@@ -103,17 +104,17 @@ func TestARestoreIsAllOrNothing(t *testing.T) {
 	outside := startOutsideNATS(t)
 	tool, _ = storeTool(t, elsewhere, yaml+outside.config)
 	conn, err := nats.Connect(tool.Config.NATS.URL)
-	noFault(t, err)
+	must.Succeed(t, err)
 	defer conn.Close()
 	js, err := jetstream.New(conn)
-	noFault(t, err)
+	must.Succeed(t, err)
 	unfinished := storedir.Meta.JetStream()
 	stream.MarkUnfinished(&unfinished)
 	for _, cfg := range []jetstream.StreamConfig{unfinished, storedir.Log.JetStream()} {
 		_, err = js.CreateStream(t.Context(), cfg)
-		noFault(t, err)
+		must.Succeed(t, err)
 	}
 	gt.Contains(t, "verify", errorText(tool.Verify(t.Context())), "cut short")
-	noFault(t, tool.Restore(t.Context(), backup))
+	must.Succeed(t, tool.Restore(t.Context(), backup))
 	gt.Equal(t, "paused links", pausedLinks(t, gt.Start(t, yaml+outside.config)), []string{"metro"})
 }

@@ -16,6 +16,7 @@ import (
 	"github.com/pagebridge/pagebridge/bus"
 	"github.com/pagebridge/pagebridge/internal/gateway"
 	gt "github.com/pagebridge/pagebridge/internal/testing/gatewaytest"
+	"github.com/pagebridge/pagebridge/internal/testing/must"
 	"github.com/pagebridge/pagebridge/internal/tool/sim/carrier"
 	"github.com/pagebridge/pagebridge/pap"
 )
@@ -49,7 +50,7 @@ func newDamageRig(t *testing.T, pages int, long bool) *damageRig {
 	r.push(g, r.page("old", "quick1"))
 	r.settled(g, "old")
 	_, err := g.Store().Sweep(t.Context(), time.Now())
-	noFault(t, err)
+	must.Succeed(t, err)
 	pauseMetro(t, g)
 
 	for i := range pages {
@@ -104,10 +105,10 @@ func strike(t *testing.T, random *rand.Rand, dir, kind string) string {
 	case "cut":
 		data = data[:at]
 	case "deleted":
-		noFault(t, os.Remove(path))
+		must.Succeed(t, os.Remove(path))
 		return name
 	}
-	noFault(t, os.WriteFile(path, data, 0o600))
+	must.Succeed(t, os.WriteFile(path, data, 0o600))
 	return fmt.Sprint(name, " at ", at)
 }
 
@@ -128,8 +129,8 @@ func (r *damageRig) run(t *testing.T, seed uint64, ended, kind string, tally *da
 		_, err := gateway.Start(t.Context(), tool.Config, slog.New(slog.DiscardHandler))
 		gt.Contains(t, "the refusal to start", errorText(err), "bridge store repair")
 		gt.Equal(t, "the store after that", fingerprint(t, data), before)
-		noFault(t, tool.Repair(t.Context()))
-		noFault(t, tool.Verify(t.Context()))
+		must.Succeed(t, tool.Repair(t.Context()))
+		must.Succeed(t, tool.Verify(t.Context()))
 		kept, _ := filepath.Glob(filepath.Join(data, "damaged-*"))
 		original := fingerprint(t, kept[0])
 		delete(original, "report.txt")
@@ -183,7 +184,7 @@ func (r *damageRig) endsRight(t *testing.T, g *gt.Gateway, p rigPage) bool {
 	right := true
 	for _, d := range g.Await(id, (*bus.Delivery).Settled) {
 		_, err := g.Store().History(t.Context(), d)
-		noFault(t, err)
+		must.Succeed(t, err)
 		if right = right && d.State == p.state; d.State != p.state && d.State != bus.Unknown || len(d.Abandoned) > 0 {
 			t.Errorf("%s ended as %s, with %d results untold", p.id, d.State, len(d.Abandoned))
 		}

@@ -11,6 +11,7 @@ import (
 	"github.com/pagebridge/pagebridge/internal/platform/natsd"
 	"github.com/pagebridge/pagebridge/internal/testing/disktest"
 	gt "github.com/pagebridge/pagebridge/internal/testing/gatewaytest"
+	"github.com/pagebridge/pagebridge/internal/testing/must"
 	"github.com/pagebridge/pagebridge/internal/tool/sim/carrier"
 	"github.com/pagebridge/pagebridge/pap"
 )
@@ -31,9 +32,9 @@ func TestAFullDiskDrains(t *testing.T) {
 			gt.Equal(t, "result", ward.Result(t).State, pap.StateDelivered)
 		}
 		free, _, err := natsd.DiskSpace(dir)
-		noFault(t, err)
+		must.Succeed(t, err)
 		size, err := g.Store().Size(t.Context())
-		noFault(t, err)
+		must.Succeed(t, err)
 		t.Logf("%d recipients were accepted and finished; the log has %d KiB, and %d KiB are free", accepted, size>>10, free>>10)
 		gt.Equal(t, "half of the disk was put to use", size > 16<<20, true)
 		gt.Equal(t, "a write failed", strings.Contains(g.Log(), "the store has failed"), false)
@@ -60,7 +61,7 @@ func TestServiceReturnsWhileSomethingElseFillsTheDisk(t *testing.T) {
 		metro.Behave()
 		gt.Eventually(t, "the reserve to let pages out", func() bool { return len(metro.Pages.All()) > 500 })
 		gt.Eventually(t, "the last of the disk to be kept", func() bool { return strings.Contains(g.Log(), "kept for retention") })
-		noFault(t, os.Remove(filler))
+		must.Succeed(t, os.Remove(filler))
 		for range accepted {
 			gt.Equal(t, "result", ward.Result(t).State, pap.StateDelivered)
 		}

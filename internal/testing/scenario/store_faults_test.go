@@ -10,6 +10,7 @@ import (
 
 	"github.com/pagebridge/pagebridge/bus"
 	gt "github.com/pagebridge/pagebridge/internal/testing/gatewaytest"
+	"github.com/pagebridge/pagebridge/internal/testing/must"
 	"github.com/pagebridge/pagebridge/internal/tool/sim/carrier"
 	"github.com/pagebridge/pagebridge/pap"
 	"github.com/pagebridge/pagebridge/wctp"
@@ -179,7 +180,7 @@ func TestABackupIsRestoredElsewhere(t *testing.T) {
 	metro.Misbehave(gt.Unavailable)
 	ward.push(g, ward.page("waiting", "metro1"))
 	g.Stop()
-	noFault(t, os.CopyFS(filepath.Join(elsewhere, "data"), os.DirFS(filepath.Join(dir, "data"))))
+	must.Succeed(t, os.CopyFS(filepath.Join(elsewhere, "data"), os.DirFS(filepath.Join(dir, "data"))))
 
 	metro.Behave()
 	g.Restart("")
@@ -210,7 +211,7 @@ func TestALogThatWasRewoundIsReadAnew(t *testing.T) {
 			ward.push(g, ward.page("waiting", "metro1"))
 			g.Stop()
 			nats.stop()
-			noFault(t, os.CopyFS(backup, os.DirFS(nats.dir)))
+			must.Succeed(t, os.CopyFS(backup, os.DirFS(nats.dir)))
 
 			nats.start()
 			metro.Behave()

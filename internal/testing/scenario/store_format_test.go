@@ -18,6 +18,7 @@ import (
 	"github.com/pagebridge/pagebridge/internal/gateway"
 	"github.com/pagebridge/pagebridge/internal/platform/natsd"
 	gt "github.com/pagebridge/pagebridge/internal/testing/gatewaytest"
+	"github.com/pagebridge/pagebridge/internal/testing/must"
 	"github.com/pagebridge/pagebridge/internal/tool/sim/carrier"
 	"github.com/pagebridge/pagebridge/pap"
 	"github.com/pagebridge/pagebridge/wctp"
@@ -67,19 +68,19 @@ func (f storeFixture) write(to string) {
 
 	// No configuration lets a sender schedule this far ahead.
 	held, err := g.Store().Message(t.Context(), g.PushID("ward", "retried"))
-	noFault(t, err)
+	must.Succeed(t, err)
 	m := *held
 	m.ID, m.Sender.Reference, m.Options.NotBefore = g.PushID("ward", "held"), "held", time.Date(2149, 1, 1, 0, 0, 0, 0, time.UTC)
-	noFault(t, g.Store().Accept(t.Context(), &m))
+	must.Succeed(t, g.Store().Accept(t.Context(), &m))
 
 	gt.Equal(t, "code", f.submit(g, "polled"), wctp.CodeOK)
 	gt.Eventually(t, "a status for the poller", func() bool { return len(f.poll(g)) > 0 })
 	g.Stop()
 
-	noFault(t, os.RemoveAll(to))
-	noFault(t, os.CopyFS(filepath.Join(to, "jetstream"), os.DirFS(filepath.Join(dir, "data", "jetstream"))))
+	must.Succeed(t, os.RemoveAll(to))
+	must.Succeed(t, os.CopyFS(filepath.Join(to, "jetstream"), os.DirFS(filepath.Join(dir, "data", "jetstream"))))
 	id := f.metro.Pages.All()[1].MessageID
-	noFault(t, os.WriteFile(filepath.Join(to, "awaited-id"), []byte(id), 0o600))
+	must.Succeed(t, os.WriteFile(filepath.Join(to, "awaited-id"), []byte(id), 0o600))
 }
 
 func TestStoresOfEveryFormatAreRead(t *testing.T) {
@@ -91,7 +92,7 @@ func TestStoresOfEveryFormatAreRead(t *testing.T) {
 		t.Run(fmt.Sprint("format ", format), func(t *testing.T) {
 			t.Parallel()
 			f, dir := newStoreFixture(t), t.TempDir()
-			noFault(t, os.CopyFS(filepath.Join(dir, "data"), os.DirFS(filepath.Join(storedFormats, fmt.Sprint("format", format)))))
+			must.Succeed(t, os.CopyFS(filepath.Join(dir, "data"), os.DirFS(filepath.Join(storedFormats, fmt.Sprint("format", format)))))
 			g := gt.StartIn(t, dir, f.yaml)
 
 			gt.Equal(t, "finished", f.status(g, "delivered")+", "+f.status(g, "refused"), "delivered 1000, undeliverable 2002")
@@ -104,7 +105,7 @@ func TestStoresOfEveryFormatAreRead(t *testing.T) {
 			gt.Equal(t, "its cancel", f.cancel(g, "held"), pap.CodeOK)
 
 			id, err := os.ReadFile(filepath.Join(dir, "data", "awaited-id"))
-			noFault(t, err)
+			must.Succeed(t, err)
 			result, _ := g.As("", "").WCTP(wctp.Version13, &wctp.StatusInfo{
 				Notification: wctp.NotificationDelivered,
 				Header: wctp.ResponseHeader{
@@ -131,19 +132,19 @@ func TestAStoreOfANewerFormatIsRefused(t *testing.T) {
 	f, dir, log := newStoreFixture(t), t.TempDir(), slog.New(slog.DiscardHandler)
 	gt.StartIn(t, dir, f.yaml).Stop()
 	cfg, err := gateway.ParseConfig([]byte(f.yaml+"listen: 127.0.0.1:0"), dir)
-	noFault(t, err)
+	must.Succeed(t, err)
 
 	server, err := natsd.Open(t.Context(), cfg.NATS, log)
-	noFault(t, err)
+	must.Succeed(t, err)
 	defer server.Close()
 	js, err := jetstream.New(server.Conn())
-	noFault(t, err)
+	must.Succeed(t, err)
 	stream, err := js.Stream(t.Context(), bus.Stream)
-	noFault(t, err)
+	must.Succeed(t, err)
 	newer := stream.CachedInfo().Config
 	newer.Metadata["pagebridge.format"] = strconv.Itoa(bus.Format + 1)
 	_, err = js.UpdateStream(t.Context(), newer)
-	noFault(t, err)
+	must.Succeed(t, err)
 	server.Close()
 
 	g, err := gateway.Start(t.Context(), cfg, log)

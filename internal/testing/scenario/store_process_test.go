@@ -10,6 +10,7 @@ import (
 
 	"github.com/pagebridge/pagebridge/internal/platform/storedir"
 	gt "github.com/pagebridge/pagebridge/internal/testing/gatewaytest"
+	"github.com/pagebridge/pagebridge/internal/testing/must"
 	"github.com/pagebridge/pagebridge/internal/tool/sim/carrier"
 	"github.com/pagebridge/pagebridge/pap"
 )
@@ -29,7 +30,7 @@ func stopsAtDamage(t *testing.T, b bridgeBinary) { //nolint:thelper // it is a t
 	p := b.start(t, yaml)
 	client := pap.Client{URL: p.ready() + "/pap", Username: "ward", Password: "secret"}
 	_, err := client.Do(t.Context(), &pap.Document{Version: pap.Version20, Operation: ward.page("5 mg", "metro1")})
-	noFault(t, err)
+	must.Succeed(t, err)
 	out, code := b.store(t, "repair")
 	gt.Equal(t, "repair beside a gateway: "+out, code == 1 && strings.Contains(out, "stop the gateway first"), true)
 	p.kill()

@@ -9,6 +9,7 @@ import (
 	"github.com/pagebridge/pagebridge/bus"
 	"github.com/pagebridge/pagebridge/internal/platform/storedir"
 	gt "github.com/pagebridge/pagebridge/internal/testing/gatewaytest"
+	"github.com/pagebridge/pagebridge/internal/testing/must"
 	"github.com/pagebridge/pagebridge/internal/tool/sim/carrier"
 	"github.com/pagebridge/pagebridge/pap"
 )
@@ -24,10 +25,10 @@ func cancelledAndWaiting(t *testing.T, dir, nats string) (g *gt.Gateway, ward fa
 	ward.push(g, ward.page("cancelled", "metro1"))
 	ward.push(g, ward.page("waiting", "metro2"))
 	m, err := g.Store().Message(t.Context(), g.PushID("ward", "cancelled"))
-	noFault(t, err)
+	must.Succeed(t, err)
 	told, _ := stallPeer(ward.Peer)
 	_, _, err = g.Store().Update(t.Context(), m, m.Delivery(0), bus.Cancel{})
-	noFault(t, err)
+	must.Succeed(t, err)
 	told.Next(t)
 	return g, ward, metro, yaml
 }
@@ -39,7 +40,7 @@ func TestAGatewayMayRepairItsStoreByItself(t *testing.T) {
 	dir = copyStore(t, dir)
 	g.Stop()
 	harm(t, firstBlock(filepath.Join(dir, "data"), storedir.Log), `"type":"cancel"`, zeroSome)
-	noFault(t, os.RemoveAll(storedir.StreamDir(filepath.Join(dir, "data"), storedir.Meta)))
+	must.Succeed(t, os.RemoveAll(storedir.StreamDir(filepath.Join(dir, "data"), storedir.Meta)))
 	ward.Behave()
 
 	g = gt.StartIn(t, dir, yaml)
@@ -62,12 +63,12 @@ func TestAStoreWithoutAnyKeyIsStillRepaired(t *testing.T) {
 	g, ward, _, yaml := cancelledAndWaiting(t, dir, "")
 	g.Stop()
 	data := filepath.Join(dir, "data")
-	noFault(t, os.RemoveAll(storedir.StreamDir(data, storedir.Meta)))
-	noFault(t, os.RemoveAll(filepath.Join(data, "spare")))
+	must.Succeed(t, os.RemoveAll(storedir.StreamDir(data, storedir.Meta)))
+	must.Succeed(t, os.RemoveAll(filepath.Join(data, "spare")))
 	ward.Behave()
 
 	tool, report := storeTool(t, dir, yaml)
-	noFault(t, tool.Repair(t.Context()))
+	must.Succeed(t, tool.Repair(t.Context()))
 	for _, want := range []string{`sender's id "waiting"`, "key is lost", "which links an operator had paused", "These links are paused: metro"} {
 		gt.Contains(t, "report", report.String(), want)
 	}
@@ -82,7 +83,7 @@ func TestAGapOnAnExternalNATSRaisesTheAlarm(t *testing.T) {
 	nats := startOutsideNATS(t)
 	g, ward, _, yaml := cancelledAndWaiting(t, t.TempDir(), nats.config)
 	tool, _ := storeTool(t, t.TempDir(), yaml)
-	noFault(t, tool.Verify(t.Context()))
+	must.Succeed(t, tool.Verify(t.Context()))
 	gt.Contains(t, "metrics", adminPage(t, g, "/metrics"), "pagebridge_store_gaps_total 0\n")
 	g.Stop()
 	nats.stop()

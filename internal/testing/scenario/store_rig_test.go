@@ -16,6 +16,7 @@ import (
 	"github.com/pagebridge/pagebridge/internal/platform/storedir"
 	"github.com/pagebridge/pagebridge/internal/platform/stream"
 	gt "github.com/pagebridge/pagebridge/internal/testing/gatewaytest"
+	"github.com/pagebridge/pagebridge/internal/testing/must"
 	"github.com/pagebridge/pagebridge/internal/tool/store"
 	"github.com/pagebridge/pagebridge/internal/tool/terminal"
 )
@@ -30,7 +31,7 @@ const (
 func storeTool(t *testing.T, dir, yaml string) (*store.Tool, *strings.Builder) {
 	t.Helper()
 	cfg, err := gateway.ParseConfig([]byte(yaml+"\nlisten: 127.0.0.1:0"), dir)
-	noFault(t, err)
+	must.Succeed(t, err)
 	var out strings.Builder
 	return &store.Tool{Config: cfg, Out: terminal.NewPrinter(&out), Progress: terminal.NewPrinter(io.Discard)}, &out
 }
@@ -42,7 +43,7 @@ func operatorOf(g *gt.Gateway) *api.Client {
 func pausedLinks(t *testing.T, g *gt.Gateway) (paused []string) {
 	t.Helper()
 	links, err := operatorOf(g).Links(t.Context())
-	noFault(t, err)
+	must.Succeed(t, err)
 	for _, link := range links.Links {
 		if link.Paused {
 			paused = append(paused, link.Name)
@@ -54,14 +55,14 @@ func pausedLinks(t *testing.T, g *gt.Gateway) (paused []string) {
 func pauseMetro(t *testing.T, g *gt.Gateway) {
 	t.Helper()
 	_, err := operatorOf(g).Switch(t.Context(), api.Pause, "metro", api.Reason{})
-	noFault(t, err)
+	must.Succeed(t, err)
 }
 
 func resumeLinks(t *testing.T, g *gt.Gateway, links ...string) {
 	t.Helper()
 	for _, link := range links {
 		_, err := operatorOf(g).Switch(t.Context(), api.Resume, link, api.Reason{})
-		noFault(t, err)
+		must.Succeed(t, err)
 	}
 }
 
@@ -69,13 +70,13 @@ func resumeLinks(t *testing.T, g *gt.Gateway, links ...string) {
 func adminPage(t *testing.T, g *gt.Gateway, path string) string {
 	t.Helper()
 	request, err := http.NewRequestWithContext(t.Context(), http.MethodGet, g.AdminURL()+path, nil)
-	noFault(t, err)
+	must.Succeed(t, err)
 	request.Header.Set("Authorization", "Bearer "+storeToken)
 	answer, err := http.DefaultClient.Do(request)
-	noFault(t, err)
+	must.Succeed(t, err)
 	defer answer.Body.Close()
 	body, err := io.ReadAll(answer.Body)
-	noFault(t, err)
+	must.Succeed(t, err)
 	return string(body)
 }
 
@@ -86,8 +87,8 @@ func copyStore(t *testing.T, dir string) string {
 	to := t.TempDir()
 	for name, data := range filesUnder(t, filepath.Join(dir, "data")) {
 		path := filepath.Join(to, "data", name)
-		noFault(t, os.MkdirAll(filepath.Dir(path), 0o700))
-		noFault(t, os.WriteFile(path, data, 0o600))
+		must.Succeed(t, os.MkdirAll(filepath.Dir(path), 0o700))
+		must.Succeed(t, os.WriteFile(path, data, 0o600))
 	}
 	return to
 }
@@ -96,7 +97,7 @@ func copyStore(t *testing.T, dir string) string {
 func filesUnder(t *testing.T, dir string) map[string][]byte {
 	t.Helper()
 	files := map[string][]byte{}
-	noFault(t, fs.WalkDir(os.DirFS(dir), ".", func(name string, entry fs.DirEntry, err error) error {
+	must.Succeed(t, fs.WalkDir(os.DirFS(dir), ".", func(name string, entry fs.DirEntry, err error) error {
 		switch {
 		case err != nil:
 		case name == "history":
@@ -127,13 +128,13 @@ func firstBlock(dir string, s stream.Config) string {
 func harm(t *testing.T, path, text string, change func(from []byte)) {
 	t.Helper()
 	data, err := os.ReadFile(path)
-	noFault(t, err)
+	must.Succeed(t, err)
 	at := strings.LastIndex(string(data), text)
 	if at < 0 {
 		t.Fatalf("%s does not hold %q", path, text)
 	}
 	change(data[at:])
-	noFault(t, os.WriteFile(path, data, 0o600))
+	must.Succeed(t, os.WriteFile(path, data, 0o600))
 }
 
 func flipBit(b []byte)  { b[0] ^= 4 }

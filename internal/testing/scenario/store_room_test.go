@@ -6,6 +6,7 @@ import (
 
 	"github.com/pagebridge/pagebridge/bus"
 	gt "github.com/pagebridge/pagebridge/internal/testing/gatewaytest"
+	"github.com/pagebridge/pagebridge/internal/testing/must"
 	"github.com/pagebridge/pagebridge/internal/tool/sim/carrier"
 	"github.com/pagebridge/pagebridge/pap"
 )
@@ -43,7 +44,7 @@ func finishesWithinItsLimit(t *testing.T, limit uint64, name, link, text string)
 		g.Await(g.PushID("ward", fmt.Sprint(name, n)), (*bus.Delivery).Settled)
 	}
 	size, err := g.Store().Size(t.Context())
-	noFault(t, err)
+	must.Succeed(t, err)
 	if t.Logf("%d recipients took %d bytes", accepted, size); size > limit || size < limit*6/10 {
 		t.Errorf("the log grew to %d bytes, under a limit of %d", size, limit)
 	}

@@ -20,6 +20,7 @@ import (
 	"github.com/pagebridge/pagebridge/internal/platform/storedir"
 	gt "github.com/pagebridge/pagebridge/internal/testing/gatewaytest"
 	"github.com/pagebridge/pagebridge/internal/testing/ledger"
+	"github.com/pagebridge/pagebridge/internal/testing/must"
 )
 
 func TestSeededDamage(t *testing.T) {
@@ -41,18 +42,18 @@ func startCluster(t *testing.T) string {
 	var ports []net.Listener
 	for range 3 {
 		port, err := net.Listen("tcp", "127.0.0.1:0")
-		noFault(t, err)
+		must.Succeed(t, err)
 		ports, routes = append(ports, port), append(routes, &url.URL{Scheme: "nats", Host: port.Addr().String()})
 	}
 	var urls []string
 	var servers []*server.Server
 	for i, port := range ports {
-		noFault(t, port.Close())
+		must.Succeed(t, port.Close())
 		s, err := server.NewServer(&server.Options{
 			ServerName: fmt.Sprint("nats", i), Host: "127.0.0.1", Port: server.RANDOM_PORT, JetStream: true, StoreDir: t.TempDir(), NoSigs: true,
 			Cluster: server.ClusterOpts{Name: "test", Host: "127.0.0.1", Port: port.Addr().(*net.TCPAddr).Port}, Routes: routes,
 		})
-		noFault(t, err)
+		must.Succeed(t, err)
 		s.Start()
 		t.Cleanup(func() {
 			s.Shutdown()
@@ -105,10 +106,10 @@ func TestBackupsUnderLoad(t *testing.T) {
 				before, backup := rig.Sends(), filepath.Join(backups, fmt.Sprint(i))
 				rig.Offer(150)
 				gt.Eventually(t, "paging to go on", func() bool { return rig.Sends() > before+80 })
-				noFault(t, tool.Backup(t.Context(), backup))
+				must.Succeed(t, tool.Backup(t.Context(), backup))
 				elsewhere := t.TempDir()
 				restorer, _ := storeTool(t, elsewhere, rig.Config())
-				noFault(t, restorer.Restore(t.Context(), backup))
+				must.Succeed(t, restorer.Restore(t.Context(), backup))
 				checkChains(t, filepath.Join(elsewhere, "data"))
 			}
 			stop()
@@ -124,13 +125,13 @@ func TestBackupsUnderLoad(t *testing.T) {
 func checkChains(t *testing.T, dir string) {
 	t.Helper()
 	store, err := storedir.Inspect(t.Context(), dir)
-	noFault(t, err)
+	must.Succeed(t, err)
 	defer store.Close()
-	noFault(t, store.Err())
+	must.Succeed(t, store.Err())
 	last, uncancelled := map[[2]uint64]uint64{}, map[uint64]bool{}
-	noFault(t, store.Records(t.Context(), func(r filestore.Record) error {
+	must.Succeed(t, store.Records(t.Context(), func(r filestore.Record) error {
 		e, err := bus.Decode(r.Data, r.Seq)
-		noFault(t, err)
+		must.Succeed(t, err)
 		if m := e.Message; m != nil {
 			for i := range m.Recipients {
 				last[[2]uint64{m.Seq, uint64(i)}] = m.Seq

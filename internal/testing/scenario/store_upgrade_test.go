@@ -11,6 +11,7 @@ import (
 	"testing"
 
 	gt "github.com/pagebridge/pagebridge/internal/testing/gatewaytest"
+	"github.com/pagebridge/pagebridge/internal/testing/must"
 	"github.com/pagebridge/pagebridge/internal/tool/sim/carrier"
 	"github.com/pagebridge/pagebridge/wctp"
 )
@@ -40,7 +41,7 @@ func TestWorkThatTheFirstReleaseLeftHalfDoneIsFinished(t *testing.T) {
 	t.Parallel()
 	dir, hook, host, metro := t.TempDir(), gt.NewListener(t), gt.NewListener(t), gt.NewCarrier(t, carrier.Options{})
 	intercept(metro.Peer, `trackingNumber="T1"`, func(w http.ResponseWriter, _ *http.Request) { _, _ = io.WriteString(w, deliveredHistory) })
-	noFault(t, os.CopyFS(filepath.Join(dir, "data"), os.DirFS("testdata/killed")))
+	must.Succeed(t, os.CopyFS(filepath.Join(dir, "data"), os.DirFS("testdata/killed")))
 	g := gt.StartIn(t, dir, fmt.Sprintf(upgraded, hook.URL, host.URL, metro.URL))
 
 	pages := map[string]carrier.Page{}

@@ -9,6 +9,7 @@ import (
 
 	"github.com/pagebridge/pagebridge/bus"
 	gt "github.com/pagebridge/pagebridge/internal/testing/gatewaytest"
+	"github.com/pagebridge/pagebridge/internal/testing/must"
 	"github.com/pagebridge/pagebridge/pap"
 	"github.com/pagebridge/pagebridge/wctp"
 )
@@ -31,7 +32,7 @@ func TestTextIsMarkedAndTheSenderIsTold(t *testing.T) {
 		gt.Contains(t, "result", r.ends(id, "delivered 1000 unconfirmed"), "the text was changed")
 	}
 	stored, err := r.Store().Message(t.Context(), r.PushID("ward", "p0"))
-	noFault(t, err)
+	must.Succeed(t, err)
 	gt.Equal(t, "stored text", stored.Content.Text, "🔴 db1 is down")
 	gt.Equal(t, "stored changes", stored.Changes, []bus.Change{{Link: "metro", Kind: "named", Count: 1}})
 

@@ -10,6 +10,7 @@ import (
 	"github.com/pagebridge/pagebridge/bus"
 	"github.com/pagebridge/pagebridge/internal/platform/httpd"
 	gt "github.com/pagebridge/pagebridge/internal/testing/gatewaytest"
+	"github.com/pagebridge/pagebridge/internal/testing/must"
 	"github.com/pagebridge/pagebridge/internal/tool/sim/carrier"
 	"github.com/pagebridge/pagebridge/wctp"
 )
@@ -42,7 +43,7 @@ func (r *wctpRig) damageAnswers() {
 func (r *wctpRig) postDamaged(op wctp.Operation) {
 	r.t.Helper()
 	body, err := (&wctp.Document{Version: wctp.Version13, Operation: op}).Marshal(wctp.WriteOptions{})
-	noFault(r.t, err)
+	must.Succeed(r.t, err)
 	r.answered(wctp.CodeOK, gt.ValidWCTP(r.t, r.As("metro", "inbound").Post("/wctp", "text/xml", damage(body)).Body))
 }
 
@@ -61,7 +62,7 @@ func TestTextOfADamagedReplyIsMarkedInEachMode(t *testing.T) {
 			r.history(query, "reply "+markedText)
 
 			history, err := r.Store().History(t.Context(), r.Await(bus.ID(query.TrackingNumber), (*bus.Delivery).Final)[0])
-			noFault(t, err)
+			must.Succeed(t, err)
 			var changes []bus.Change
 			for _, e := range history {
 				if e.Reply != nil {

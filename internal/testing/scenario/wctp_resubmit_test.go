@@ -8,6 +8,7 @@ import (
 
 	"github.com/pagebridge/pagebridge/bus"
 	gt "github.com/pagebridge/pagebridge/internal/testing/gatewaytest"
+	"github.com/pagebridge/pagebridge/internal/testing/must"
 	"github.com/pagebridge/pagebridge/internal/tool/sim/carrier"
 	"github.com/pagebridge/pagebridge/internal/tool/sim/ppg"
 	"github.com/pagebridge/pagebridge/wctp"
@@ -68,7 +69,7 @@ func TestWCTPClientGetsANewPageOnlyOnceItHasAskedOnAnyGateway(t *testing.T) {
 	// The DTD gives a transient client no messageID, but some write one.
 	page := stampedPage(laptopClient, failingPager)
 	body, err := (&wctp.Document{Operation: (*wctp.SubmitClientMessage)(page)}).Marshal(wctp.WriteOptions{})
-	noFault(t, err)
+	must.Succeed(t, err)
 	body = bytes.Replace(body, []byte("<wctp-ClientMessageControl"), []byte(`<wctp-ClientMessageControl messageID="m1"`), 1)
 	track := func(at *wctpRig) *wctp.ClientQuery {
 		answer := gt.Is[*wctp.SubmitClientResponse](t, at.answered(wctp.CodeOK, at.As("", "").RawWCTP(body)).Operation)

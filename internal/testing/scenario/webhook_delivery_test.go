@@ -12,6 +12,7 @@ import (
 
 	"github.com/pagebridge/pagebridge/bus"
 	gt "github.com/pagebridge/pagebridge/internal/testing/gatewaytest"
+	"github.com/pagebridge/pagebridge/internal/testing/must"
 	"github.com/pagebridge/pagebridge/pap"
 	"github.com/pagebridge/pagebridge/wctp"
 )
@@ -42,12 +43,12 @@ func (r webhookRig) gets(types ...string) (body webhookPost) {
 	t := r.t
 	t.Helper()
 	verifier, err := standardwebhooks.NewWebhook(webhookSecret)
-	noFault(t, err)
+	must.Succeed(t, err)
 	for _, want := range types {
 		post := r.hook.Posts.Next(t)
-		noFault(t, verifier.Verify(post.Body, post.Header))
+		must.Succeed(t, verifier.Verify(post.Body, post.Header))
 		body = webhookPost{}
-		noFault(t, json.Unmarshal(post.Body, &body))
+		must.Succeed(t, json.Unmarshal(post.Body, &body))
 		gt.Equal(t, "type", body.Type, want)
 	}
 	return body
