@@ -6,7 +6,6 @@ import (
 	"errors"
 	"strconv"
 	"sync"
-	"time"
 
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
@@ -18,9 +17,6 @@ const (
 	minBatch      = 12
 	maxBatch      = 512
 	maxBatchBytes = 4 << 20
-	// regroup is how long those who were answered by a batch may take to come back
-	// for the next. The server spends about as long on removing the batch's files.
-	regroup = 2 * time.Millisecond
 )
 
 // The headers of an atomic batch.
@@ -31,15 +27,13 @@ const (
 )
 
 // groupWriter commits together the writes that arrive while the disk is busy.
-// It waits for company only right after a batch, so a quiet gateway's writes are as
-// quick as without it.
+// It never waits for company, so a lone write is as quick as without it.
 type groupWriter struct {
 	js jetstream.JetStream
 
 	mu       sync.Mutex
 	waiting  []*pendingWrite
 	flushing bool
-	enough   chan struct{} // closed once minBatch writes wait; nil unless that is awaited
 }
 
 type pendingWrite struct {
@@ -60,10 +54,6 @@ func (g *groupWriter) write(ctx context.Context, r Write) (uint64, error) {
 
 	g.mu.Lock()
 	g.waiting = append(g.waiting, w)
-	if g.enough != nil && len(g.waiting) >= minBatch {
-		close(g.enough)
-		g.enough = nil
-	}
 	if !g.flushing {
 		g.flushing = true
 		go g.flush()
@@ -85,25 +75,7 @@ func (g *groupWriter) flush() {
 			g.writeEach(writes)
 		} else {
 			g.writeBatch(writes)
-			g.awaitCompany()
 		}
-	}
-}
-
-// awaitCompany keeps the first writer that comes back from taking an fsync for
-// itself, while all the others wait.
-func (g *groupWriter) awaitCompany() {
-	enough := make(chan struct{})
-	g.mu.Lock()
-	if len(g.waiting) >= minBatch {
-		close(enough)
-	} else {
-		g.enough = enough
-	}
-	g.mu.Unlock()
-	select {
-	case <-enough:
-	case <-time.After(regroup):
 	}
 }
 
