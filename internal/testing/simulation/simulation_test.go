@@ -25,7 +25,7 @@ var (
 // half the time.
 func TestMain(m *testing.M) {
 	runtime.GOMAXPROCS(1)
-	debug.SetGCPercent(800)
+	debug.SetGCPercent(300)
 	m.Run()
 }
 
