@@ -171,7 +171,7 @@ func (s *Sender) place(k work.Key, p *page) {
 		p.at.queue.Drop(k)
 	}
 	p.at = l
-	job := queue.Job{Recipient: p.to, Priority: int8(p.priority), Order: k.Message}
+	job := queue.Job{Recipient: p.to, Priority: int8(p.priority), Order: k.Order()}
 	if s.setup.Links[l.name] != nil { // for a link that is gone there is nothing to wait for
 		job.RetryAt = time.UnixMilli(p.retryAt)
 		if p.held {
@@ -199,6 +199,4 @@ func (s *Sender) move(chosen func(*page) bool) {
 	}
 }
 
-func older(a, b work.Key) int {
-	return cmp.Or(cmp.Compare(a.Message, b.Message), cmp.Compare(a.Recipient, b.Recipient))
-}
+func older(a, b work.Key) int { return cmp.Compare(a.Order(), b.Order()) }

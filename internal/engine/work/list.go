@@ -34,6 +34,9 @@ type Key struct {
 // KeyOf returns the key of a delivery.
 func KeyOf(d *bus.Delivery) Key { return Key{d.MessageSeq, d.Recipient} }
 
+// Order ranks deliveries by their messages, and those of one message as it lists them.
+func (k Key) Order() uint64 { return k.Message<<20 + uint64(k.Recipient) }
+
 // Part does one kind of work on deliveries.
 type Part interface {
 	// Update is given each new state of a delivery, one call at a time. It must not
