@@ -143,3 +143,18 @@ func TestATrialThatNeverStartedKeepsNoPageOnARenamedLink(t *testing.T) {
 		later.Is(bus.Delivered)
 	})
 }
+
+func TestWaitingPagesTakeAFallbackThatIsGainedLater(t *testing.T) {
+	run(t, et.Config{Route: fallback}, func(r *rig) {
+		r.sender.Configure(r.Setup.Load(), share.Holding{Member: true, Held: share.Set{share.Link("north"): true}}, nil)
+		r.On("north", et.Unreachable)
+		r.Page("a", "100")
+		r.Pass(25 * time.Second)
+		r.HearAccepted()
+
+		r.sender.Configure(r.Setup.Load(), share.All(), nil)
+		r.Page("b", "100")
+		r.Pass(time.Second)
+		r.HearAccepted("south send a", "south send b")
+	})
+}

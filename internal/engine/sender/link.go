@@ -83,6 +83,13 @@ func (s *Sender) settings(l *link) queue.Settings {
 	return settings
 }
 
+// halted reports whether a link is paused, or is no longer this gateway's.
+func (s *Sender) halted(l *link) bool {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return !l.held || slices.Contains(s.paused, l.name)
+}
+
 func (s *Sender) configure(l *link) {
 	if l.queue.Configure(s.settings(l)); s.setup.Links[l.name] == nil {
 		l.queue.Resume()

@@ -104,6 +104,8 @@ func (s *Sender) try(ctx context.Context, a *attempt) queue.Result {
 	case refusal != nil:
 		job.Try(bus.Withdraw{Refusal: refusal})
 		return work.Later
+	case s.halted(a.link): // planning may have waited for the peer
+		return queue.Result{NoRequest: true}
 	}
 
 	claim := job.Try(plan.Claim)

@@ -103,7 +103,7 @@ func (s *Sender) Configure(setup *engine.Setup, holding share.Holding, paused []
 			l.queue.Configure(s.settings(l)) // before any page is moved there
 		}
 	}
-	s.move(func(p *page) bool { return reloaded || p.at != p.route || s.gone(p.route) })
+	s.move(func(p *page) bool { return reloaded || p.at != p.route || p.route.overdue > 0 || s.gone(p.route) })
 	for _, name := range slices.Sorted(maps.Keys(s.links)) {
 		s.configure(s.links[name])
 		s.review(s.links[name])
