@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/pagebridge/pagebridge/bus"
 	"github.com/pagebridge/pagebridge/internal/engine/share"
 	"github.com/pagebridge/pagebridge/internal/platform/stream"
 )
@@ -77,7 +78,11 @@ func (w *world) checkGap(s share.Share, before *life, gap span) {
 	}
 	switch i := felt[0]; {
 	case before.node == i.node && (i.kind == crashes || i.kind == isCutOff):
-		if gap.from <= i.from+takenOverWithin && gap.from < i.from+i.lasts && gap.to-i.from >= takenOverWithin {
+		limit := takenOverWithin
+		if i.kind == isCutOff && i.lasts < takenOverWithin {
+			limit += stream.RequestTimeout // it may keep its shares, and first wait for a request that was lost
+		}
+		if gap.from <= i.from+takenOverWithin && gap.from < i.from+i.lasts && gap.to-i.from >= limit {
 			w.violates("%s waited %v after %s %s", s, gap.to-i.from, i.node.name, i.kind)
 		}
 	case gap.to-gap.from > handedOverWithin && i.kind != crashes && i.kind != isCutOff:
@@ -164,11 +169,21 @@ func (p *peer) checkPauses(pages []*try) {
 func (r *recipient) checkOneAttemptAtATime() {
 	for i, t := range r.tries {
 		for _, earlier := range r.tries[:i] {
-			if earlier.by != t.by && earlier.to > t.from && earlier.words&t.words != 0 && !earlier.by.crashedBy(t.from) && !r.w.mayLapse(span{earlier.from, t.from}) {
+			between := span{earlier.from, t.from}
+			overlaps := earlier.by != t.by && earlier.to > t.from && earlier.words&t.words != 0
+			if overlaps && !earlier.by.crashedBy(t.from) && !r.w.mayLapse(between) && !r.settledByReceipt(between) {
 				r.violates(fmt.Sprintf("%s sent it while %s was sending it", t.by.name, earlier.by.name))
 			}
 		}
 	}
+}
+
+// settledByReceipt reports whether the link said in s what became of an attempt, so
+// that there was no more reason to wait for its answer.
+func (r *recipient) settledByReceipt(s span) bool {
+	return slices.ContainsFunc(r.events, func(e *bus.Event) bool {
+		return e.Type == bus.EventReport && s.holds(e.Time.Sub(r.w.start)) && e.Delivery.Parts[e.Part].Stage != bus.StageSending
+	})
 }
 
 // mayLapse reports whether a live gateway may have failed to renew its lease in s.
