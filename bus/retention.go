@@ -15,7 +15,7 @@ import (
 )
 
 const (
-	// sweepStep is the number of records that a sweep reads before it removes any.
+	// sweepStep is the number of records that a sweep reads before it deletes any.
 	sweepStep = 8192
 	// sweepRequests is the number of requests that a sweep has under way at once.
 	// More would be little faster, and a page's own would wait behind them.
@@ -40,8 +40,18 @@ func (s *Store) Sweep(ctx context.Context, horizon time.Time) (removed int, err 
 			s.survey.Store(v)
 		}
 	}()
+	state, err := s.events.State(ctx, "")
+	if err != nil {
+		return 0, err
+	}
+	// On a full disk only a purge is sure to make room: it frees whole files before it
+	// rewrites one, if its step is long enough to span some.
+	step, purging := sweepStep, state.Records <= maxPurged || s.space.room != nil && s.space.room() != nil
+	if purging {
+		step = maxPurged
+	}
 	for more := true; more; {
-		if more, err = v.advance(ctx); err != nil {
+		if more, err = v.advance(ctx, step); err != nil {
 			return removed, fmt.Errorf("read the log: %w", err)
 		}
 		expired, err := v.takeExpired(ctx)
@@ -51,7 +61,11 @@ func (s *Store) Sweep(ctx context.Context, horizon time.Time) (removed int, err 
 		if err := v.listRemovals(ctx, expired); err != nil {
 			return removed, fmt.Errorf("list what is to be removed: %w", err)
 		}
-		if err := s.remove(ctx, expired, v.keepFrom()); err != nil {
+		var purgeTo uint64
+		if purging {
+			purgeTo = v.keepFrom()
+		}
+		if err := s.remove(ctx, expired, purgeTo); err != nil {
 			return removed, err
 		}
 		for _, t := range expired {
@@ -172,9 +186,9 @@ func recordsIn(trails []*trail) seqset.Set {
 	return seqset.Of(records...)
 }
 
-// remove takes expired trails out of the log, in which nothing before keepFrom
-// has to stay. Each message goes before its events: without them it would look new.
-func (s *Store) remove(ctx context.Context, expired []*trail, keepFrom uint64) error {
+// remove takes expired trails out of the log: all before purgeTo at once, and the rest
+// one by one. Each message goes before its events: without them it would look new.
+func (s *Store) remove(ctx context.Context, expired []*trail, purgeTo uint64) error {
 	if len(expired) == 0 {
 		return nil
 	}
@@ -183,18 +197,16 @@ func (s *Store) remove(ctx context.Context, expired []*trail, keepFrom uint64) e
 	if err != nil {
 		return err
 	}
-	var purged uint64 // the place before which nothing is left
 	// Told to purge all, NATS first writes a tombstone for the last record. A crash at
 	// that moment would take a message's last event, and leave the message.
-	if keepFrom = min(keepFrom, state.LastSeq); expired[0].records[0] < keepFrom && state.Records <= maxPurged {
-		if err := s.events.Purge(ctx, keepFrom); err != nil {
+	if purgeTo = min(purgeTo, state.LastSeq); expired[0].records[0] < purgeTo {
+		if err := s.events.Purge(ctx, purgeTo); err != nil {
 			return fmt.Errorf("purge the log: %w", err)
 		}
-		purged = keepFrom
 	}
 	return eachTrail(ctx, expired, func(ctx context.Context, t *trail) error {
 		for _, seq := range t.records {
-			if seq < purged {
+			if seq < purgeTo {
 				continue
 			}
 			if err := s.events.Delete(ctx, seq); err != nil {

@@ -55,7 +55,9 @@ func TestASweepOfManyStepsLeavesOnlyTheStragglerAndAShortList(t *testing.T) {
 		must.Succeed(t, err)
 	}
 
+	w.padding = 1_000_000 // a small log is swept in one step
 	sweeps(t, s, time.Now(), pages)
+	w.padding = 0
 	state, err := w.log.State(t.Context(), "")
 	if err != nil || state.Records != 1 || state.FirstSeq != waiting.Seq {
 		t.Errorf("the log is %+v (%v)", state, err)

@@ -73,9 +73,9 @@ func (v *survey) sameLog(ctx context.Context) bool {
 	return err == nil && record.Time.Equal(v.next.Time)
 }
 
-// advance reads one step further, and reports whether there is more before the horizon.
-func (v *survey) advance(ctx context.Context) (more bool, err error) {
-	for range sweepStep {
+// advance reads a number of records further, and reports whether there is more before the horizon.
+func (v *survey) advance(ctx context.Context, step int) (more bool, err error) {
+	for range step {
 		if v.next.Seq == 0 || !v.next.Time.Before(v.horizon) {
 			return false, nil
 		}
