@@ -20,9 +20,10 @@ const (
 	// sweepRequests is the number of requests that a sweep has under way at once.
 	// More would be little faster, and a page's own would wait behind them.
 	sweepRequests = 8
-	// maxPurged is the most records that a log may have to be purged. After a purge
-	// NATS writes out all the subjects that are left, and takes no write meanwhile.
-	maxPurged = 150_000
+	// maxPurged is the most records that a log may have to be purged as a rule. After a
+	// purge NATS writes out all the subjects that are left, and takes no write meanwhile.
+	// A sweep that has to read more than this is falling behind, and purges all the same.
+	maxPurged = 400_000
 )
 
 // Sweep removes the messages that have been settled since before horizon, with
@@ -46,11 +47,13 @@ func (s *Store) Sweep(ctx context.Context, horizon time.Time) (removed int, err 
 	}
 	// On a full disk only a purge is sure to make room: it frees whole files before it
 	// rewrites one, if its step is long enough to span some.
-	step, purging := sweepStep, state.Records <= maxPurged || s.space.room != nil && s.space.room() != nil
-	if purging {
-		step = maxPurged
-	}
-	for more := true; more; {
+	purging := state.Records <= maxPurged || s.space.room != nil && s.space.room() != nil
+	for read, more := 0, true; more; {
+		step := sweepStep
+		if purging = purging || read > maxPurged; purging {
+			step = maxPurged
+		}
+		read += step
 		if more, err = v.advance(ctx, step); err != nil {
 			return removed, fmt.Errorf("read the log: %w", err)
 		}

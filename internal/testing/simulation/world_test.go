@@ -130,6 +130,9 @@ func (w *world) run() {
 		if quiet++; w.unfinished > 0 || len(w.openUpdates) > 0 || slices.ContainsFunc(w.pages, (*page).open) || slices.ContainsFunc(w.peers, (*peer).holdsNews) {
 			quiet = 0
 		}
+		if w.troubled(span{w.now(), w.now() + time.Second}) {
+			quiet = 0 // a transient client asks only once, at the end
+		}
 	}
 	for _, p := range w.pages {
 		p.query()
