@@ -79,6 +79,7 @@ func (q *Queue[K]) do(j *job[K]) *job[K] {
 		ctx = j.retry.ctx
 	}
 	result := q.run(ctx, j.key)
+	cutOff := ctx.Err() != nil
 
 	q.mu.Lock()
 	defer q.mu.Unlock()
@@ -87,9 +88,10 @@ func (q *Queue[K]) do(j *job[K]) *job[K] {
 		j.retry.cutOff()
 		j.retry, q.retrying = nil, slices.DeleteFunc(q.retrying, func(other *job[K]) bool { return other == j })
 	}
-	// The slot is free for the rest of the job, unless the recipient's next job
-	// might be the one to take it.
-	holdsSlot := result.Rest == nil || result.Finding != Served || j.sequence != nil && j.sequence.jobs.Len() > 1
+	// The slot is free for the rest of the job, unless one of the recipient's jobs
+	// might be the one to take it. A job that was cut off is to make way in any case.
+	recipientWaits := result.Finding != Served || j.sequence != nil && j.sequence.jobs.Len() > 1
+	holdsSlot := result.Rest == nil || recipientWaits && !cutOff
 	if !holdsSlot {
 		q.running--
 		q.pump()

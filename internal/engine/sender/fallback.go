@@ -127,7 +127,7 @@ func (s *Sender) noteFailure(a *attempt, finding queue.Finding) {
 		p.failing = &failing{since: a.started}
 	}
 	f := p.failing
-	f.count, f.last, f.finding = f.count+1, time.Now(), finding
+	f.count, f.last = f.count+1, time.Now()
 
 	home, wasOnDetour := s.home(p), f.detour
 	route := s.fallbackRoute(p, home)

@@ -13,8 +13,7 @@ type health struct {
 	down        bool            // as last logged
 	servedAt    time.Time       // when it last dealt with a page
 	failedPages int             // that it has failed since then
-	answeredAt  time.Time       // when it last dealt with a page or answered a probe
-	askedAt     time.Time       // when it was last sent either
+	askedAt     time.Time       // when it was last sent a page or a probe
 
 	probing    *probe // the one under way
 	checking   bool   // it was not a failed attempt that started it
@@ -34,8 +33,8 @@ type health struct {
 
 // probe is a harmless request to a link.
 type probe struct {
-	ended    chan struct{}
-	answered bool
+	ended chan struct{}
+	fault *engine.Trouble // nil if it was answered
 }
 
 // probe starts a probe, unless one is under way.
@@ -53,9 +52,7 @@ func (s *Sender) probe(l *link, peer *engine.Peer) *probe {
 			t = nil // that is an answer, unless the pages get the same
 		}
 		l.probing, l.probeFault, l.probedAt, l.askedAt = nil, t, time.Now(), time.Now()
-		if p.answered = t == nil; p.answered {
-			l.answeredAt = l.probedAt
-		}
+		p.fault = t
 		close(p.ended)
 		if l.checking {
 			s.checked(l, t)
@@ -80,7 +77,7 @@ func (s *Sender) check(l *link, peer *engine.Peer, wait time.Duration) {
 func (s *Sender) checked(l *link, t *engine.Trouble) {
 	l.checking = false
 	l.probes++
-	worthTrial := t == nil || l.overdue > 0 && tellsApart(t, l.trouble)
+	worthTrial := t == nil || l.overdue > 0 && passes(t, l.trouble)
 	if worthTrial {
 		l.queue.Probed(true, 0)
 	} else {

@@ -59,7 +59,7 @@ func (s *Sender) end(a *attempt, finding queue.Finding) {
 	p, l := a.page, a.link
 	switch p.running = false; {
 	case finding == queue.Served:
-		p.failing = nil
+		p.failing, p.outageAt = nil, 0
 	case finding >= queue.Postponed:
 		s.noteFailure(a, finding)
 	}
@@ -113,7 +113,14 @@ func (s *Sender) try(ctx context.Context, a *attempt) queue.Result {
 		return work.Later
 	}
 	report, trouble := peer.Send(ctx, m, d, plan, claim.Part)
-	result, maxSends := s.weigh(ctx, a, peer, report.Verdict, trouble)
+	if report.Verdict == bus.VerdictTrouble && ctx.Err() != nil {
+		// It was cut off to make way for a page that is not to wait for the probe.
+		return queue.Result{Finding: queue.Unclear, Rest: func() {
+			_, report.MaxSends = s.weigh(a, peer, report.Verdict, trouble)
+			job.Record(report)
+		}}
+	}
+	result, maxSends := s.weigh(a, peer, report.Verdict, trouble)
 	report.MaxSends = maxSends
 	if len(plan.Parts) == 1 {
 		result.Rest = func() { job.Record(report) } // the link need not wait for the disk

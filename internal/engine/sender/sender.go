@@ -8,9 +8,11 @@
 // An attempt is stored before it is made, and its result is stored however long
 // that takes. A crash between the two causes a repeat with the same id.
 //
-// An attempt in doubt counts towards the link's max_sends only if the link is
-// known to be working: it answered with an HTTP success, or it answers a probe, or
-// it has taken another page since this one last failed. An outage uses up no page.
+// An attempt in doubt counts towards the link's max_sends if the link is seen to
+// work after it: it answered with an HTTP success, or it passes a new probe. Any
+// other attempt has met an outage, and an outage uses up no page. But if two in a row
+// meet one, and the link has worked in between, the second counts. That bounds the
+// copies on a link that cannot be probed, or that the page brings down.
 package sender
 
 import (
@@ -53,9 +55,10 @@ type page struct {
 	at      *link // in whose queue it waits; nil once it needs no more attempts
 	begunOn *link // that has, or may have, some of it
 
-	since   int64 // when it could first have been sent
-	retryAt int64
-	failing *failing // nil unless its last attempt failed
+	since    int64 // when it could first have been sent
+	retryAt  int64
+	failing  *failing // nil unless its last attempt failed
+	outageAt int64    // of its last attempt in doubt, if that met an outage; or else 0
 
 	unanswered int32 // the number of its last attempt while the log has no result of that, or else 0
 	priority   bus.Priority
@@ -69,8 +72,7 @@ type page struct {
 type failing struct {
 	since, last time.Time
 	count       int
-	finding     queue.Finding // of the last
-	detour      bool          // it is to try the fallback, though its link is up
+	detour      bool // it is to try the fallback, though its link is up
 }
 
 // New returns a sender that sends nothing until it is given links to hold.

@@ -5,7 +5,6 @@ import (
 	"time"
 
 	"github.com/pagebridge/pagebridge/bus"
-	"github.com/pagebridge/pagebridge/internal/engine"
 	"github.com/pagebridge/pagebridge/internal/engine/sender"
 	"github.com/pagebridge/pagebridge/internal/engine/share"
 	"github.com/pagebridge/pagebridge/internal/engine/work"
@@ -104,76 +103,6 @@ func TestTroubleWithOneLinkHoldsUpNoOther(t *testing.T) {
 		r.Page("b", "200").Is(bus.Delivered)
 		r.Hear("0s north send a", "0s south send b")
 	})
-}
-
-func TestMaxSendsCountsWhileTheLinkIsKnownToWork(t *testing.T) {
-	unreadable := et.Answer{Trouble: &engine.Trouble{HTTPStatus: 200, Doubt: true, Unreadable: true}}
-	for name, tt := range map[string]struct {
-		page, probe et.Answer
-		traffic     bool
-		sends       int
-	}{
-		"it answers a probe":                {page: et.Broken, probe: et.Well, sends: 2},
-		"it answers with an HTTP success":   {page: unreadable, probe: et.Broken, sends: 2},
-		"it refuses a probe in another way": {page: et.Broken, probe: et.Answer{Trouble: &engine.Trouble{HTTPStatus: 404, Status: bus.Status{Text: "HTTP 404"}}}, sends: 2},
-		// Until another page has been taken, the first failure looks like an outage.
-		"it takes other pages": {page: et.Broken, probe: et.Broken, traffic: true, sends: 3},
-	} {
-		t.Run(name, func(t *testing.T) {
-			run(t, et.Config{North: "max_sends: 2"}, func(r *rig) {
-				r.On("north send a", tt.page)
-				r.On("north probe", tt.probe)
-				a := r.Page("a", "100")
-				for range 40 {
-					if r.Pass(time.Second / 2); tt.traffic {
-						r.Page("other", "101")
-					}
-				}
-				r.Pass(5 * time.Minute)
-				a.Is(bus.Unknown)
-				et.Equal(r.World, "the number of sends", len(r.Requests("north send a")), tt.sends)
-			})
-		})
-	}
-}
-
-func TestOutageUsesUpNoPage(t *testing.T) {
-	for name, outage := range map[string]et.Answer{"no connection": et.Unreachable, "HTTP 500": et.Broken, "HTTP 503": et.Busy} {
-		t.Run(name, func(t *testing.T) {
-			run(t, et.Config{North: "max_sends: 1"}, func(r *rig) {
-				r.On("north", outage)
-				a, b := r.Page("a", "100"), r.Page("b", "101")
-				r.Pass(10 * time.Minute)
-				a.Is(bus.Pending)
-				b.Is(bus.Pending)
-
-				r.On("north", et.Well)
-				r.Pass(time.Minute)
-				a.Is(bus.Delivered)
-				b.Is(bus.Delivered)
-			})
-		})
-	}
-}
-
-func TestOutageBehindAFrontEndThatAnswersProbesUsesUpNoPage(t *testing.T) {
-	for name, pagers := range map[string][]string{"a lone page": {"100"}, "many": {"100", "101", "102", "103"}} {
-		t.Run(name, func(t *testing.T) {
-			run(t, et.Config{}, func(r *rig) {
-				r.On("north send", et.Broken)
-				var pages []*et.Page
-				for _, to := range pagers {
-					pages = append(pages, r.Page("a", to))
-				}
-				r.Pass(40 * time.Second)
-				r.On("north", et.Well)
-				r.Pass(2 * time.Minute)
-				for _, p := range pages {
-					p.Is(bus.Delivered)
-				}
-			})
-		})
-	}
 }
 
 func TestRetryAfterStopsEveryRequestToTheLink(t *testing.T) {

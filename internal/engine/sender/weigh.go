@@ -1,7 +1,6 @@
 package sender
 
 import (
-	"context"
 	"net/http"
 	"time"
 
@@ -26,7 +25,7 @@ const (
 
 // weigh says what an attempt shows. If the attempt counts against its page, it also
 // returns how many such attempts the page may have.
-func (s *Sender) weigh(ctx context.Context, a *attempt, peer *engine.Peer, verdict bus.Verdict, t *engine.Trouble) (result queue.Result, maxSends int) {
+func (s *Sender) weigh(a *attempt, peer *engine.Peer, verdict bus.Verdict, t *engine.Trouble) (result queue.Result, maxSends int) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	l, before := a.link, a.page.failing
@@ -35,7 +34,7 @@ func (s *Sender) weigh(ctx context.Context, a *attempt, peer *engine.Peer, verdi
 	}
 	switch {
 	case verdict != bus.VerdictTrouble:
-		l.servedAt, l.answeredAt, l.failedPages, l.trouble = l.askedAt, l.askedAt, 0, nil
+		l.servedAt, l.failedPages, l.trouble = l.askedAt, 0, nil
 		if result.Finding = queue.Served; verdict == bus.VerdictDeferred {
 			result.Finding = queue.Postponed
 		}
@@ -46,13 +45,13 @@ func (s *Sender) weigh(ctx context.Context, a *attempt, peer *engine.Peer, verdi
 		l.failedPages++
 	}
 
-	var working bool
-	result.Finding, working = s.find(ctx, a, peer, t)
-	if !working && (before == nil || l.answeredAt.Before(before.last)) {
+	l.trouble = t
+	result.Finding = s.find(l, peer, t)
+	if !t.Doubt || a.page.excuse(l, result.Finding, t) {
 		return result, 0
 	}
 	reportsError := t.Status.Code != 0 || t.HTTPStatus >= http.StatusInternalServerError
-	if !reportsError || !t.Doubt || before != nil && l.servedAt.After(before.since) {
+	if !reportsError || before != nil && l.servedAt.After(before.since) {
 		return result, peer.MaxSends
 	}
 	// Only a probe speaks for the link. Unless that looks like an outage, the page
@@ -67,48 +66,57 @@ func (s *Sender) weigh(ctx context.Context, a *attempt, peer *engine.Peer, verdi
 	return result, peer.MaxSends
 }
 
-// find returns whose fault a failed attempt seems to be, and whether the link is
-// known to be working.
-func (s *Sender) find(ctx context.Context, a *attempt, peer *engine.Peer, t *engine.Trouble) (finding queue.Finding, working bool) {
-	l, before := a.link, a.page.failing
-	if ctx.Err() != nil { // it was cut off to make way, which leaves no time for a probe
-		return queue.Unclear, before != nil && before.finding == queue.Refused && l.probeFault == nil
+// find returns whose fault a failed attempt seems to be.
+func (s *Sender) find(l *link, peer *engine.Peer, t *engine.Trouble) queue.Finding {
+	if !t.Unreachable && t.Wait == 0 && (t.Unreadable || s.passesProbe(l, peer, t)) {
+		return queue.Refused
 	}
-	switch l.trouble = t; {
-	case t.Unreachable || t.Wait > 0:
-		return queue.Down, false
-	case t.Unreadable || s.answersProbe(l, peer, t.Doubt) || l.probeFault != nil && tellsApart(l.probeFault, t):
-		return queue.Refused, true
-	default:
-		return queue.Down, false
-	}
+	return queue.Down
 }
 
-// tellsApart reports whether a link has refused a probe in another way than it
-// failed a page. Then it is not down: it only takes no probes.
-func tellsApart(probe, page *engine.Trouble) bool {
-	answered := probe.HTTPStatus >= http.StatusBadRequest && probe.HTTPStatus < http.StatusBadGateway && probe.HTTPStatus != http.StatusTooManyRequests
-	return answered && probe.Wait == 0 && page != nil && probe.Cause() != page.Cause()
+// excuse takes note of an attempt in doubt, and reports whether an outage is to
+// blame for it. Outages that come back with one page, while the link works in
+// between, are taken for that page's doing.
+func (p *page) excuse(l *link, finding queue.Finding, t *engine.Trouble) bool {
+	if finding != queue.Down {
+		p.outageAt = 0
+		return false
+	}
+	last := time.UnixMilli(p.outageAt)
+	recurs := p.outageAt != 0 && (l.servedAt.After(last) || l.probedAt.After(last) && passes(l.probeFault, t))
+	p.outageAt = millis(time.Now())
+	return !recurs
 }
 
-// answersProbe lets go of the lock while it waits. With mustBeNew an earlier answer
-// does not do, since the link may have gone down just after it.
-func (s *Sender) answersProbe(l *link, peer *engine.Peer, mustBeNew bool) bool {
-	switch age := time.Since(l.probedAt); {
-	case l.probeFault == nil && age < probeFresh && !mustBeNew:
+// passes reports whether a probe, which met the trouble probe or none, shows a link
+// to be working. One that refuses probes in another way than it fails a page is not
+// down: it only takes no probes.
+func passes(probe, page *engine.Trouble) bool {
+	if probe == nil {
 		return true
-	case l.probeFault != nil && age < failedProbeFresh && l.answeredAt.Before(l.probedAt):
+	}
+	refused := probe.HTTPStatus >= http.StatusBadRequest && probe.HTTPStatus < http.StatusBadGateway && probe.HTTPStatus != http.StatusTooManyRequests
+	return refused && probe.Wait == 0 && page != nil && probe.Cause() != page.Cause()
+}
+
+// passesProbe probes a link that has failed a page with t, and lets go of the lock
+// while it waits. For an attempt in doubt a probe that passed earlier does not do,
+// since the link may have gone down just after it.
+func (s *Sender) passesProbe(l *link, peer *engine.Peer, t *engine.Trouble) bool {
+	switch age, passed := time.Since(l.probedAt), passes(l.probeFault, t); {
+	case passed && age < probeFresh && !t.Doubt:
+		return true
+	case !passed && age < failedProbeFresh && l.servedAt.Before(l.probedAt):
+		return false
+	case time.Now().Before(l.queue.Health().ClosedUntil), s.list.Workers.Context.Err() != nil:
 		return false
 	}
-	if time.Now().Before(l.queue.Health().ClosedUntil) {
-		return false
-	}
-	done := s.probe(l, peer)
+	p := s.probe(l, peer)
 	s.mu.Unlock()
 	defer s.mu.Lock()
 	select {
-	case <-done.ended:
-		return done.answered
+	case <-p.ended:
+		return passes(p.fault, t)
 	case <-time.After(probeFresh):
 		return false
 	}
