@@ -73,7 +73,7 @@ func (r *recipient) checkLeaves() {
 	}
 	behind := slices.ContainsFunc(r.neighbours(), func(other *recipient) bool { return other.disliked != nil })
 	hadTime := r.messages[0].Recipients[0].Deadline.Sub(r.w.start) > calmBegins+50*time.Second && !behind
-	if hadTime && r.taken() != r.whole() && !r.refused() && doubts < maxSends {
+	if hadTime && r.taken() != r.whole() && !r.refused() && doubts < r.w.maxSends {
 		r.violates("it never left, though its link was working before its deadline")
 	}
 }

@@ -229,9 +229,9 @@ func (r *recipient) checkCopies() {
 				excused++
 			}
 		}
-		limit := maxSends
+		limit := r.w.maxSends
 		if r.w.fallbackAfter > 0 {
-			limit = 2*maxSends + 2 // each link has its own count, and a split may begin anew
+			limit = 2*limit + 2 // each link has its own count, and a split may begin anew
 		}
 		switch {
 		case copies > limit+excused:

@@ -16,7 +16,6 @@ const (
 	retryMax       = 8 * time.Second
 	receiptTimeout = 30 * time.Second
 	maxAge         = 110 * time.Second
-	maxSends       = 3 // the default
 )
 
 // plan is what a seed chose beside the peers and the pages.
@@ -24,6 +23,7 @@ type plan struct {
 	fallbackAfter time.Duration // of the first link's route; 0 without a fallback
 	fallbackLate  bool          // the fallback comes only with a reload
 	renamed       bool          // the first link has been given another name
+	maxSends      int           // of both links
 	storeNoise    int           // percent of the writes that go wrong before the calm
 	incidents     []*incident
 }
@@ -58,6 +58,8 @@ func (w *world) draw(d dice) {
 	for range 3 + d.IntN(9) {
 		w.pages = append(w.pages, drawPage(w, d, bad))
 	}
+	// With fewer than the default three, an attempt that is wrongly counted soon shows.
+	w.maxSends = pick(d, 3, 3, 2, 1)
 }
 
 func drawPeer(w *world, d dice, name string) *peer {
@@ -95,7 +97,8 @@ func (w *world) configuration() string {
 		if p.configuredIHE {
 			b.WriteString("version: ihe-v1r2, ")
 		}
-		fmt.Fprintf(&b, "rate: %d, timeout: %v, retry: {max: %v}, receipt_timeout: %v, max_age: %v}\n", p.rate, requestTimeout, retryMax, receiptTimeout, maxAge)
+		fmt.Fprintf(&b, "rate: %d, max_sends: %d, timeout: %v, retry: {max: %v}, receipt_timeout: %v, max_age: %v}\n",
+			p.rate, w.maxSends, requestTimeout, retryMax, receiptTimeout, maxAge)
 	}
 	fmt.Fprintf(&b, "routes:\n  - {match: '777*', link: b}\n  - {match: '*', link: %s", w.linkName(w.peers[0]))
 	if w.hasFallback() {
@@ -115,7 +118,7 @@ func (w *world) hasFallback() bool { return w.fallbackAfter > 0 && !w.fallbackLa
 
 // setting opens a story.
 func (w *world) setting() string {
-	s := fmt.Sprintf("%d gateway(s); %d%% of writes go wrong; fallback after %v\n", len(w.nodes), w.storeNoise, w.fallbackAfter)
+	s := fmt.Sprintf("%d gateway(s); %d%% of writes go wrong; fallback after %v; max_sends %d\n", len(w.nodes), w.storeNoise, w.fallbackAfter, w.maxSends)
 	for _, p := range w.peers {
 		s += fmt.Sprintf("peer %s: %s %s, concurrency %d, rate %d, max_length %d, takes probes %t, IHE %v%v\n",
 			p.name, p.protocol, p.mode, p.concurrency, p.rate, p.maxLength, p.takesProbes, p.communicator, p.weather)
