@@ -214,19 +214,43 @@ func (p *peer) failedOnlyAround(t *try) bool {
 	return len(failed) >= 3
 }
 
+// tookAnotherBetween reports whether the peer took a page between two tries, which
+// shows it to be working even if it takes no probes.
+func (p *peer) tookAnotherBetween(earlier, t *try) bool {
+	if earlier == nil || earlier.peer != p || !p.fair(span{earlier.from, t.to}) || p.w.troubled(span{earlier.from, t.to}) {
+		return false
+	}
+	// The gateway may wait a second for the probe before it has judged the earlier try.
+	between := span{earlier.to + time.Second, t.from}
+	return slices.ContainsFunc(p.requests, func(other *try) bool {
+		return other.recipient != nil && other.fault == nil && other.answered && !other.duplicate && between.holds(other.to)
+	})
+}
+
 func (r *recipient) checkCopies() {
 	for word := range r.words {
-		copies, excused := 0, 0
+		copies, excused, doubts := 0, 0, 0
 		for _, c := range r.copies {
-			if c.words&(1<<word) != 0 && c.fate != handedBack {
+			switch {
+			case c.words&(1<<word) == 0:
+			case c.fate == handedBack:
+				doubts-- // the peer has given its answer after all, and wants the page again
+			default:
 				copies++
 			}
 		}
+		var earlier *try
 		for _, t := range r.tries {
-			down := t.peer.outageAt(t.from) != nil && t.fault != empty || !t.peer.takesProbes || t.peer.noise > 0 || !t.peer.fair(t.span)
+			unproven := !t.peer.takesProbes && !t.peer.tookAnotherBetween(earlier, t)
+			earlier = t
+			down := t.peer.outageAt(t.from) != nil && t.fault != empty || unproven || t.peer.noise > 0 || !t.peer.fair(t.span)
 			looksDown := t.fault == internal && t.peer.failedOnlyAround(t)
-			if t.words&(1<<word) != 0 && (down && t.fault != empty || looksDown || r.w.troubled(t.span)) {
+			switch {
+			case t.words&(1<<word) == 0:
+			case down && t.fault != empty || looksDown || r.w.troubled(t.span):
 				excused++
+			case t.doubtful():
+				doubts++
 			}
 		}
 		limit := r.w.maxSends
@@ -236,6 +260,8 @@ func (r *recipient) checkCopies() {
 		switch {
 		case copies > limit+excused:
 			r.violates(fmt.Sprintf("peers took %d copies", copies))
+		case doubts > limit:
+			r.violates(fmt.Sprintf("it was sent %d times without a clear answer from a link that worked", doubts))
 		case copies > 1 && !r.delivery().PossibleRepeat:
 			r.violates("it was sent twice, and is not marked as a possible repeat")
 		}
