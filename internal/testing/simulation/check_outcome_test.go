@@ -1,6 +1,7 @@
 package simulation
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"time"
@@ -199,10 +200,11 @@ func (r *recipient) checkReceiptIsUsed() {
 }
 
 // failedOnlyAround reports whether the peer failed other pages too, and took none,
-// in the time that led up to a try.
+// in the time that led up to a try. The gateway learns of each when it ends.
 func (p *peer) failedOnlyAround(t *try) bool {
 	failed := map[*recipient]bool{}
-	for _, earlier := range p.requests {
+	byEnd := func(a, b *try) int { return cmp.Compare(a.to, b.to) }
+	for _, earlier := range slices.SortedStableFunc(slices.Values(p.requests), byEnd) {
 		switch {
 		case earlier.recipient == nil || earlier.to > t.to+time.Second:
 		case earlier.fault == nil && earlier.to < t.from && !earlier.duplicate:
