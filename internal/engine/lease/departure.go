@@ -29,17 +29,25 @@ func (l *Lease) without(h share.Holding, lots []bundle) share.Holding {
 	return h
 }
 
+// notYetLeaving returns lots less the shares that are departing already.
+func (l *Lease) notYetLeaving(lots []bundle) (fresh []bundle) {
+	for _, lot := range lots {
+		lot = only(lot, func(s share.Share) bool {
+			return !slices.ContainsFunc(l.leaving, func(d *departure) bool { return !d.rested && slices.Contains(d.shares, s) })
+		})
+		if len(lot) > 0 {
+			fresh = append(fresh, lot)
+		}
+	}
+	return fresh
+}
+
 // depart follows a write of the table. It forgets the departures which that has
 // completed, and begins those of lots.
 func (l *Lease) depart(lots []bundle) {
 	l.leaving = slices.DeleteFunc(l.leaving, func(d *departure) bool { return d.rested })
 	for _, lot := range lots {
-		fresh := only(lot, func(s share.Share) bool {
-			return !slices.ContainsFunc(l.leaving, func(d *departure) bool { return slices.Contains(d.shares, s) })
-		})
-		if len(fresh) > 0 {
-			l.leaving = append(l.leaving, &departure{shares: fresh, since: time.Now()})
-		}
+		l.leaving = append(l.leaving, &departure{shares: lot, since: time.Now()})
 	}
 }
 

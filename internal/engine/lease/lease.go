@@ -194,7 +194,8 @@ func (l *Lease) renew(ctx context.Context) error {
 	me.drop(rested)
 	bundles := t.bundles()
 	changed = t.deal(bundles) || changed
-	lots := append(t.misplaced(me, bundles), t.surplus(me, bundles)...)
+	lots := l.notYetLeaving(append(t.misplaced(me, bundles), t.surplus(me, bundles)...))
+	changed = changed || len(lots) > 0
 	holding := l.without(t.holding(me), lots)
 	if l.stopping && len(me.Holds) == 0 {
 		t.remove(func(m *Member) bool { return m == me })

@@ -97,6 +97,20 @@ func TestAShareIsGivenUpOnceItsJobsHaveEnded(t *testing.T) {
 	}
 }
 
+func TestAShareThatIsDealtAndAtOnceSurplusDoesNotWaitForABeat(t *testing.T) {
+	for phase := time.Duration(0); phase < beat; phase += beat / 10 {
+		run(t, func(g *group) {
+			g.join("a b")
+			leaving := g.join("a b")
+			pass(phase)
+			leaving.stop()
+			g.start("a b")
+			pass(2 * (glance + quickGlance))
+			g.has("a", "", "b")
+		})
+	}
+}
+
 func TestAKeptShareStaysUntilItIsLetGo(t *testing.T) {
 	run(t, func(g *group) {
 		first := g.join("a b")

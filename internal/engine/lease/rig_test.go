@@ -77,6 +77,12 @@ func (g *group) open(server stream.Server) *bus.Store {
 
 // join starts a gateway, and gives the group a second to settle.
 func (g *group) join(words string) *gateway {
+	w := g.start(words)
+	pass(time.Second)
+	return w
+}
+
+func (g *group) start(words string) *gateway {
 	w := &gateway{group: g, layout: layout(words)}
 	w.lease = New(g.open(connection{&g.streams, w}), "gateway", w, slog.New(slog.DiscardHandler))
 	g.change(func() { g.gateways = append(g.gateways, w) })
@@ -85,7 +91,6 @@ func (g *group) join(words string) *gateway {
 	running.Go(func() { w.lease.Run(ctx) })
 	w.stop = func() { cancel(); running.Wait() }
 	g.t.Cleanup(w.stop)
-	pass(time.Second)
 	return w
 }
 
