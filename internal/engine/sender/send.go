@@ -59,7 +59,7 @@ func (s *Sender) end(a *attempt, finding queue.Finding) {
 	p, l := a.page, a.link
 	switch p.running = false; {
 	case finding == queue.Served:
-		p.failing, p.outageAt = nil, 0
+		p.failing, p.outages = nil, nil
 	case finding >= queue.Postponed:
 		s.noteFailure(a, finding)
 	}

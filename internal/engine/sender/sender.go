@@ -55,10 +55,11 @@ type page struct {
 	at      *link // in whose queue it waits; nil once it needs no more attempts
 	begunOn *link // that has, or may have, some of it
 
-	since    int64 // when it could first have been sent
-	retryAt  int64
-	failing  *failing // nil unless its last attempt failed
-	outageAt int64    // of its last attempt in doubt, if that met an outage; or else 0
+	since   int64 // when it could first have been sent
+	retryAt int64
+	failing *failing // nil unless its last attempt failed
+	// outages has the time of its last attempt in doubt on each link, if that met an outage.
+	outages map[*link]time.Time
 
 	unanswered int32 // the number of its last attempt while the log has no result of that, or else 0
 	priority   bus.Priority

@@ -79,13 +79,16 @@ func (s *Sender) find(l *link, peer *engine.Peer, t *engine.Trouble) queue.Findi
 // between, are taken for that page's doing.
 func (p *page) excuse(l *link, finding queue.Finding, t *engine.Trouble) bool {
 	if finding != queue.Down {
-		p.outageAt = 0
+		delete(p.outages, l)
 		return false
 	}
-	last := time.UnixMilli(p.outageAt)
-	recurs := p.outageAt != 0 && (l.servedAt.After(last) || l.probedAt.After(last) && passes(l.probeFault, t))
-	p.outageAt = millis(time.Now())
-	return !recurs
+	last, met := p.outages[l]
+	if p.outages == nil {
+		p.outages = map[*link]time.Time{}
+	}
+	p.outages[l] = time.Now()
+	workedSince := l.servedAt.After(last) || l.probedAt.After(last) && passes(l.probeFault, t)
+	return !met || !workedSince
 }
 
 // passes reports whether a probe, which met the trouble probe or none, shows a link

@@ -136,6 +136,22 @@ func TestOutageDoesNotUseUpALastAttempt(t *testing.T) {
 	}
 }
 
+func TestOutagesOfALinkAndOfItsFallbackUseUpNoPage(t *testing.T) {
+	run(t, et.Config{Route: fallback, North: "max_sends: 1", South: "max_sends: 1"}, func(r *rig) {
+		r.On("north", et.Broken)
+		a := r.Page("a", "100")
+		r.Pass(19 * time.Second)
+		r.Page("b", "200").Is(bus.Delivered)
+		r.On("south", et.Broken)
+		r.Pass(5 * time.Minute)
+		a.Is(bus.Pending)
+
+		r.On("south", et.Well)
+		r.Pass(2 * time.Minute)
+		a.Is(bus.Delivered)
+	})
+}
+
 func TestRetryThatIsCutOffCountsAndHoldsUpNobody(t *testing.T) {
 	for name, tt := range map[string]struct {
 		probeTakes time.Duration
