@@ -202,7 +202,12 @@ func (r *recipient) checkReceiptIsUsed() {
 // failedOnlyAround reports whether the peer failed other pages too, and took none,
 // in the time that led up to a try. The gateway learns of each when it ends.
 func (p *peer) failedOnlyAround(t *try) bool {
-	failed := map[*recipient]bool{}
+	// To the gateway, a page that was submitted again is another page.
+	type submission struct {
+		*recipient
+		again bool
+	}
+	failed := map[submission]bool{}
 	byEnd := func(a, b *try) int { return cmp.Compare(a.to, b.to) }
 	for _, earlier := range slices.SortedStableFunc(slices.Values(p.requests), byEnd) {
 		switch {
@@ -210,7 +215,8 @@ func (p *peer) failedOnlyAround(t *try) bool {
 		case earlier.fault == nil && earlier.to < t.from && !earlier.duplicate:
 			clear(failed)
 		default:
-			failed[earlier.recipient] = true
+			r := earlier.recipient
+			failed[submission{r, len(r.messages) > 1 && earlier.from >= r.messages[1].Accepted.Sub(p.w.start)}] = true
 		}
 	}
 	return len(failed) >= 3

@@ -159,7 +159,11 @@ func (p *peer) checkPauses(pages []*try) {
 	for _, t := range pages {
 		// A gateway that was cut off may still be waiting for its last look at the pauses.
 		deaf := p.w.struck(isCutOff, span{t.from - stream.RequestTimeout - pausedWithin, t.from})
-		if p.paused.holds(t.from) && t.from > p.paused.from+pausedWithin && !deaf && (!p.w.renamed || p != p.w.peers[0]) {
+		obeyedFrom := p.paused.from + pausedWithin
+		if p.w.storeNoise > 0 {
+			obeyedFrom += stream.RequestTimeout // an attempt that had begun may have waited for the store
+		}
+		if p.paused.holds(t.from) && t.from > obeyedFrom && !deaf && (!p.w.renamed || p != p.w.peers[0]) {
 			t.recipient.violates("it was sent while its link was paused")
 		}
 	}
