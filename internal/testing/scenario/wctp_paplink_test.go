@@ -1,6 +1,8 @@
 package scenario
 
 import (
+	"context"
+	"net/http"
 	"slices"
 	"strings"
 	"testing"
@@ -65,15 +67,53 @@ func TestWCTPSenderHearsOfAPushProxysFailuresUnasked(t *testing.T) {
 	}
 }
 
-func TestWCTPSenderHearsDeliveredOnlyIfThePhoneConfirmed(t *testing.T) {
+func TestWCTPSenderHearsDeliveredIfThePhoneConfirmed(t *testing.T) {
 	t.Parallel()
 	r := startWCTP(t, wctpSetup{})
-	query := r.track(wctpPage(laptopClient, "", "7770212", "Hello", whenQueued, whenDelivered))
+	query := r.track(wctpPage(laptopClient, "", "7770104", "Busy twice", whenQueued, whenDelivered))
 	gt.Equal(t, "delivery method", r.pushed().QoS.DeliveryMethod, pap.DeliveryPreferConfirmed)
-	r.Await(bus.ID(query.TrackingNumber), (*bus.Delivery).Settled)
-	r.history(query, "QUEUED", "QUEUED") // the second says that no receipt will come
+	r.history(query, "QUEUED", "DELIVERED")
+}
 
-	r.history(r.track(wctpPage(laptopClient, "", "7770104", "Busy twice", whenQueued, whenDelivered)), "QUEUED", "DELIVERED")
+// A proxy's result may come before or after its answer to the push. The proxy here
+// keeps the push pending and the test posts the result, so that both orders are certain.
+func TestWCTPSenderHearsThatThePhoneDidNotConfirm(t *testing.T) {
+	t.Parallel()
+	for name, tt := range map[string]struct {
+		answerFirst bool
+		history     []string
+	}{
+		"the answer comes first":          {true, []string{"QUEUED", "QUEUED"}},
+		"the result overtakes the answer": {false, []string{"QUEUED"}},
+	} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			r := startWCTP(t, wctpSetup{})
+			held, answer := context.WithCancel(t.Context())
+			defer answer()
+			r.phones.Misbehave(func(w http.ResponseWriter, request *http.Request) {
+				r.phones.Normal().ServeHTTP(w, request) // the server sends it when this handler returns
+				<-held.Done()
+			})
+			query := r.track(wctpPage(laptopClient, "", "7770103", "Hello", whenQueued, whenDelivered))
+			push := r.pushed()
+			if tt.answerFirst {
+				answer()
+				r.history(query, "QUEUED")
+			}
+
+			client := pap.Client{URL: push.NotifyTo}
+			if _, err := client.Do(t.Context(), &pap.Document{Operation: &pap.ResultNotification{
+				PushID: push.PushID, Address: push.Addresses[0], State: pap.StateDelivered, Code: pap.CodeOK,
+				QoS: &pap.QoS{DeliveryMethod: pap.DeliveryUnconfirmed},
+			}}); err != nil {
+				t.Fatal(err)
+			}
+			r.Await(bus.ID(query.TrackingNumber), (*bus.Delivery).Settled)
+			history := r.history(query, tt.history...)
+			gt.Equal(t, "the last status's note", history[len(history)-1].Originator.MiscInfo, "no-receipt")
+		})
+	}
 }
 
 func TestWCTPMultiSpansLinksAndReportsOnEachRecipient(t *testing.T) {
