@@ -7,7 +7,7 @@ import "slices"
 
 // MayHaveLeft reports whether a link has, or may have, any of the message.
 func (d *Delivery) MayHaveLeft() bool {
-	return d.Doubt || d.count(StageUnsent) < len(d.Parts)
+	return d.Doubt || slices.ContainsFunc(d.Parts, func(p Part) bool { return p.Stage > StageUnsent || p.lost() })
 }
 
 // MayHaveCopy reports whether an earlier attempt may have left a copy that a
@@ -16,7 +16,15 @@ func (d *Delivery) MayHaveLeft() bool {
 func (d *Delivery) MayHaveCopy() bool { return d.Elsewhere }
 
 // MayBeOut reports whether the present link, or the device, may have the part.
-func (p Part) MayBeOut() bool { return p.Copies > 0 || p.Stage >= StageDelivered }
+func (p Part) MayBeOut() bool { return p.confirmable() || p.lost() }
+
+// confirmable reports whether the part has a receipt, or a copy that may yet draw one.
+func (p Part) confirmable() bool { return p.Copies > 0 || p.Stage >= StageDelivered }
+
+// lost reports whether the last word on the part is that nobody knows what became of it.
+func (p Part) lost() bool {
+	return p.Failure != nil && (p.Failure.State == Unknown || p.Failure.State == Timeout)
+}
 
 // due reports whether the part needs another attempt.
 func (p Part) due() bool { return p.Stage < StageTaken && p.Failure == nil }
@@ -33,9 +41,9 @@ func (p Part) accounted() int {
 	return 1
 }
 
-// mayBeComplete reports whether the device may yet get every part.
+// mayBeComplete reports whether receipts may yet show that the device has every part.
 func (d *Delivery) mayBeComplete() bool {
-	return d.Elsewhere || !slices.ContainsFunc(d.Parts, func(p Part) bool { return !p.MayBeOut() })
+	return d.Elsewhere || !slices.ContainsFunc(d.Parts, func(p Part) bool { return !p.confirmable() })
 }
 
 // sumUpDoubt sets Doubt from the copies.

@@ -33,6 +33,31 @@ func TestAPartGetsANewIDOnlyWhenTheOldOneIsSpent(t *testing.T) {
 	}
 }
 
+func TestAPartThatTheLinkHasLostTrackOfMayHaveArrived(t *testing.T) {
+	split, elsewhere := claim(2, true), Claim{Link: "spare", Parts: 1}
+	taken, lost := answer{Verdict: VerdictTaken}, answer{Verdict: VerdictTrouble, Doubt: true}
+	noSuch := answer{Verdict: VerdictFailed, Outcome: Outcome{State: Undeliverable, PAPCode: 2002}}
+	for name, tt := range map[string]struct {
+		steps []Step
+		want  string
+	}{
+		"another link takes the page":   {[]Step{split, taken, forgot(0), elsewhere, taken}, "delivered 1000 repeat"},
+		"another link refuses it":       {[]Step{split, taken, forgot(0), elsewhere, noSuch}, "unknown 4000 repeat"},
+		"it is cancelled":               {[]Step{split, lost, forgot(0), Cancel{}}, "unknown 2004"},
+		"its deadline passes":           {[]Step{split, lost, forgot(0), wait(2 * time.Hour)}, "timeout 4001"},
+		"its link is removed":           {[]Step{split, lost, forgot(0), Withdraw{}}, "unknown 3000"},
+		"the link refuses another part": {[]Step{split, taken, forgot(0), split, noSuch}, "unknown 2004"},
+	} {
+		trial := newTrial(ConfirmAny, Notify{})
+		for _, step := range tt.steps {
+			trial.do(step)
+		}
+		if got := trial.summary(); got != tt.want {
+			t.Errorf("%s: got %s, want %s", name, got, tt.want)
+		}
+	}
+}
+
 func TestTheSendersDeadlineGovernsTheWaitForAReceipt(t *testing.T) {
 	for notAfter, want := range map[time.Time]time.Duration{
 		{}:                       10 * time.Minute,

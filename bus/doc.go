@@ -15,7 +15,8 @@
 // Only the link's own word takes a copy back: it refuses the attempt, or it later
 // reports that the copy has failed, was cancelled or is to be sent again. Silence,
 // a crash and an answer that cannot be read take nothing back. A copy on another
-// link, or under an earlier id, can no longer be accounted for and stays out.
+// link, or under an earlier id, can no longer be accounted for and stays out. So
+// does one that the link says it has lost track of, though no receipt is awaited for it.
 //
 // The outcome follows from the copies. It is confirmed when the device has every
 // part. It is cancelled when no copy of any part is out, and expired or

@@ -53,17 +53,11 @@ func (d *Delivery) certainFailure() *Outcome {
 		if p.givenUp() && p.Failure.State == Unknown && d.Sendable() {
 			continue // the link has only lost track of this part, so the rest still go
 		}
-		if p.givenUp() && !p.MayBeOut() && !d.Elsewhere && (!p.Cancelled || !slices.ContainsFunc(d.Parts, Part.mayHaveArrived)) {
+		if p.givenUp() && !p.confirmable() && !d.Elsewhere && (!p.Cancelled || !slices.ContainsFunc(d.Parts, Part.MayBeOut)) {
 			return p.Failure
 		}
 	}
 	return nil
-}
-
-// mayHaveArrived also counts a part of which the link says only that it does not
-// know what became of it.
-func (p Part) mayHaveArrived() bool {
-	return p.MayBeOut() || p.Failure != nil && (p.Failure.State == Unknown || p.Failure.State == Timeout)
 }
 
 // handedOver reports whether the link has every part, and has failed none.
