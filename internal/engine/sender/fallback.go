@@ -42,12 +42,20 @@ type pin struct {
 	kept     bool // some would be on another link without the pin
 }
 
-// pin returns the pin of a page's pager, which it makes if need be.
-func (s *Sender) pin(p *page, l *link) *pin {
-	if s.pinned[p.pager()] == nil {
-		s.pinned[p.pager()] = &pin{link: l}
+// apart reports whether a page's link is chosen for it alone, and so may be another
+// than that of its pager's other pages. Its attempts pin nothing: that would draw some
+// of those to its link and leave the rest, which could then overtake them.
+func (p *page) apart() bool { return p.spent || p.noFallback || p.onDetour() }
+
+func (p *page) onDetour() bool { return p.failing != nil && p.failing.detour }
+
+// pin precedes an attempt.
+func (s *Sender) pin(p *page, l *link) {
+	who := p.pager()
+	if s.pinned[who] == nil {
+		s.pinned[who] = &pin{link: l}
 	}
-	return s.pinned[p.pager()]
+	s.pinned[who].attempts++
 }
 
 // unpin follows the end of an attempt.
@@ -92,7 +100,7 @@ func (s *Sender) fallbackRoute(p *page, home *link) *config.Route {
 // choose returns the link for which a page is to wait.
 func (s *Sender) choose(p *page) *link {
 	home := s.home(p)
-	l, detour := home, p.failing != nil && p.failing.detour
+	l, detour := home, p.onDetour()
 	if home.overdue > 0 || detour {
 		if route := s.fallbackRoute(p, home); route != nil && (detour || home.overdue > 0 && home.overdue >= route.FallbackAfter) {
 			l = s.link(route.Fallback)

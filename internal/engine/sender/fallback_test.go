@@ -121,6 +121,21 @@ func TestPageThatCannotTakeTheFallbackWaitsForItsLink(t *testing.T) {
 	}
 }
 
+func TestPageThatStaysBehindDrawsNoOtherBackToItsLink(t *testing.T) {
+	run(t, et.Config{Route: fallback, South: "max_length: 20, overflow: reject"}, func(r *rig) {
+		const long = "a page that is too long for south"
+		r.On("north", hangs)
+		r.Page(long, "100")
+		r.Pass(time.Minute)
+		for sends := len(r.Requests("north send")); len(r.Requests("north send")) == sends; {
+			r.Pass(time.Second)
+		}
+
+		r.Page("a", "100")
+		r.HearAccepted("south send a")
+	})
+}
+
 // Only the holder of the chores runs the queue of a link that is gone.
 func TestATrialThatNeverStartedKeepsNoPageOnARenamedLink(t *testing.T) {
 	run(t, et.Config{Route: fallback}, func(r *rig) {

@@ -19,6 +19,7 @@ type attempt struct {
 	started time.Time
 	// onFallback is set if the link is not the one that the page is routed to.
 	onFallback bool
+	pinned     bool // it keeps its pager's other pages on the link
 }
 
 // send makes one attempt to hand the next part of a delivery to a link.
@@ -48,8 +49,11 @@ func (s *Sender) begin(l *link, k work.Key) *attempt {
 		return nil
 	}
 	p.running = true
-	s.pin(p, l).attempts++
-	return &attempt{key: k, page: p, link: l, setup: s.setup, started: time.Now(), onFallback: l != s.home(p)}
+	a := &attempt{key: k, page: p, link: l, setup: s.setup, started: time.Now(), onFallback: l != s.home(p), pinned: !p.apart()}
+	if a.pinned {
+		s.pin(p, l)
+	}
+	return a
 }
 
 // end lets a page, and its pager's others, move to where they now belong.
@@ -66,7 +70,9 @@ func (s *Sender) end(a *attempt, finding queue.Finding) {
 	if finding != queue.Served || l.down {
 		s.review(l)
 	}
-	s.unpin(p)
+	if a.pinned {
+		s.unpin(p)
+	}
 	if p.at == nil {
 		s.forget(a.key)
 	} else {
@@ -113,19 +119,24 @@ func (s *Sender) try(ctx context.Context, a *attempt) queue.Result {
 		return work.Later
 	}
 	report, trouble := peer.Send(ctx, m, d, plan, claim.Part)
-	if report.Verdict == bus.VerdictTrouble && ctx.Err() != nil {
-		// It was cut off to make way for a page that is not to wait for the probe.
-		return queue.Result{Finding: queue.Unclear, Rest: func() {
-			_, report.MaxSends = s.weigh(a, peer, report.Verdict, trouble)
-			job.Record(report)
-		}}
+	weigh := func() (result queue.Result) {
+		result, report.MaxSends = s.weigh(a, peer, report.Verdict, trouble)
+		return result
 	}
-	result, maxSends := s.weigh(a, peer, report.Verdict, trouble)
-	report.MaxSends = maxSends
-	if len(plan.Parts) == 1 {
+	var result queue.Result
+	switch {
+	case report.Verdict == bus.VerdictTrouble && ctx.Err() != nil:
+		// It was cut off to make way for a page, which is not to wait for the probe.
+		result = queue.Result{Finding: queue.Unclear, Rest: func() { weigh(); job.Record(report) }}
+	case len(plan.Parts) == 1:
+		result = weigh()
 		result.Rest = func() { job.Record(report) } // the link need not wait for the disk
-	} else {
+	default:
+		result = weigh()
 		job.Record(report) // nothing less urgent is to come between the parts
+	}
+	if trouble != nil {
+		result.RetryAfter = trouble.Wait
 	}
 	return result
 }

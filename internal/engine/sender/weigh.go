@@ -29,9 +29,7 @@ func (s *Sender) weigh(a *attempt, peer *engine.Peer, verdict bus.Verdict, t *en
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	l, before := a.link, a.page.failing
-	if l.askedAt = time.Now(); t != nil {
-		result.RetryAfter = t.Wait
-	}
+	l.askedAt = time.Now()
 	switch {
 	case verdict != bus.VerdictTrouble:
 		l.servedAt, l.failedPages, l.trouble = l.askedAt, 0, nil

@@ -174,3 +174,17 @@ func TestRetryThatIsCutOffCountsAndHoldsUpNobody(t *testing.T) {
 		})
 	}
 }
+
+func TestRetryAfterIsObeyedThoughTheRetryWasCutOff(t *testing.T) {
+	run(t, et.Config{North: "concurrency: 1"}, func(r *rig) {
+		r.On("north send a", et.Busy)
+		r.Page("a", "100")
+		r.On("north send a", et.Answer{Takes: time.Hour, AtCutOff: true, Trouble: et.RetryAfter(time.Minute).Trouble})
+		r.Pass(5 * time.Second)
+		b := r.Page("b", "101")
+		r.Pass(59 * time.Second)
+		b.Is(bus.Pending)
+		r.Pass(2 * time.Second)
+		b.Is(bus.Delivered)
+	})
+}

@@ -17,6 +17,8 @@ import (
 // Answer is how a peer answers. The zero value says at once that all is well.
 type Answer struct {
 	Takes time.Duration
+	// AtCutOff has the answer come in the instant that the request is cut off, if it is.
+	AtCutOff bool
 	// Trouble stands in for the answer. A callback gives its HTTPStatus and its Wait.
 	Trouble *engine.Trouble
 	// Report is what a link says to a page, or when it is asked about one.
@@ -91,7 +93,9 @@ func (w *World) request(ctx context.Context, words, id string) Answer {
 	select {
 	case <-time.After(a.Takes):
 	case <-ctx.Done():
-		a.Trouble = &engine.Trouble{Status: bus.Status{Text: "no answer"}, Doubt: true}
+		if !a.AtCutOff {
+			a.Trouble = &engine.Trouble{Status: bus.Status{Text: "no answer"}, Doubt: true}
+		}
 	}
 	if a.Trouble != nil {
 		a.Trouble = new(*a.Trouble) // the engine may change it
