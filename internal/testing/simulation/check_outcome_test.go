@@ -1,7 +1,6 @@
 package simulation
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
 	"time"
@@ -30,7 +29,10 @@ func (w *world) check() {
 			r.checkOutcomeIsTrue()
 			r.checkSenderIsTold()
 			r.checkReceiptIsUsed()
-			r.checkCopies()
+			for word := range r.words {
+				r.checkCopies(1 << word)
+				r.checkSendsInDoubt(1 << word)
+			}
 			r.checkLeaves()
 			r.checkOrder()
 			r.checkOneAttemptAtATime()
@@ -196,82 +198,5 @@ func (r *recipient) checkReceiptIsUsed() {
 	}
 	if d.State == bus.Timeout && oneSplit && peer.mode != config.Push && peer.fair(before) && !r.w.troubled(before) && receipts(forTheAsking) {
 		r.violates("it timed out while its link held the receipt")
-	}
-}
-
-// failedOnlyAround reports whether the peer failed other pages too, and took none,
-// in the time that led up to a try. The gateway learns of each when it ends.
-func (p *peer) failedOnlyAround(t *try) bool {
-	// To the gateway, a page that was submitted again is another page.
-	type submission struct {
-		*recipient
-		again bool
-	}
-	failed := map[submission]bool{}
-	byEnd := func(a, b *try) int { return cmp.Compare(a.to, b.to) }
-	for _, earlier := range slices.SortedStableFunc(slices.Values(p.requests), byEnd) {
-		switch {
-		case earlier.recipient == nil || earlier.to > t.to+time.Second:
-		case earlier.fault == nil && earlier.to < t.from && !earlier.duplicate:
-			clear(failed)
-		default:
-			r := earlier.recipient
-			failed[submission{r, len(r.messages) > 1 && earlier.from >= r.messages[1].Accepted.Sub(p.w.start)}] = true
-		}
-	}
-	return len(failed) >= 3
-}
-
-// tookAnotherBetween reports whether the peer took a page between two tries, which
-// shows it to be working even if it takes no probes.
-func (p *peer) tookAnotherBetween(earlier, t *try) bool {
-	if earlier == nil || earlier.peer != p || !p.fair(span{earlier.from, t.to}) || p.w.troubled(span{earlier.from, t.to}) {
-		return false
-	}
-	// The gateway may wait a second for the probe before it has judged the earlier try.
-	between := span{earlier.to + time.Second, t.from}
-	return slices.ContainsFunc(p.requests, func(other *try) bool {
-		return other.recipient != nil && other.fault == nil && other.answered && !other.duplicate && between.holds(other.to)
-	})
-}
-
-func (r *recipient) checkCopies() {
-	for word := range r.words {
-		copies, excused, doubts := 0, 0, 0
-		for _, c := range r.copies {
-			switch {
-			case c.words&(1<<word) == 0:
-			case c.fate == handedBack:
-				doubts-- // the peer has given its answer after all, and wants the page again
-			default:
-				copies++
-			}
-		}
-		var earlier *try
-		for _, t := range r.tries {
-			unproven := !t.peer.takesProbes && !t.peer.tookAnotherBetween(earlier, t)
-			earlier = t
-			down := t.peer.outageAt(t.from) != nil && t.fault != empty || unproven || t.peer.noise > 0 || !t.peer.fair(t.span)
-			looksDown := t.fault == internal && t.peer.failedOnlyAround(t)
-			switch {
-			case t.words&(1<<word) == 0:
-			case down && t.fault != empty || looksDown || r.w.troubled(t.span):
-				excused++
-			case t.doubtful():
-				doubts++
-			}
-		}
-		limit := r.w.maxSends
-		if r.w.fallbackAfter > 0 {
-			limit = 2*limit + 2 // each link has its own count, and a split may begin anew
-		}
-		switch {
-		case copies > limit+excused:
-			r.violates(fmt.Sprintf("peers took %d copies", copies))
-		case doubts > limit:
-			r.violates(fmt.Sprintf("it was sent %d times without a clear answer from a link that worked", doubts))
-		case copies > 1 && !r.delivery().PossibleRepeat:
-			r.violates("it was sent twice, and is not marked as a possible repeat")
-		}
 	}
 }
