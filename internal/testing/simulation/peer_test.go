@@ -30,6 +30,7 @@ type peer struct {
 	shouts       bool // it gives our ids back in capitals
 	dropsRepeats bool // a carrier that knows a messageID when it comes again
 	spendsIDs    bool // a push proxy that remembers the push-ids that it refuses
+	forgets      int  // percent of the copies of which it says no more
 
 	paused       span   // by an operator
 	requests     []*try // pages and probes
@@ -179,7 +180,7 @@ func (p *peer) take(d dice, c *pageCopy) {
 		p.report(d, c, held)
 	}
 
-	end, forgets := arrived, d.chance(5)
+	end, forgets := arrived, d.chance(p.forgets)
 	if p.protocol == bus.PAP && d.chance(15) {
 		end = failed
 	} else if p.protocol == bus.WCTP && d.chance(30) && w.now() < calmBegins {
