@@ -21,10 +21,13 @@ func (p Part) MayBeOut() bool { return p.confirmable() || p.lost() }
 // confirmable reports whether the part has a receipt, or a copy that may yet draw one.
 func (p Part) confirmable() bool { return p.Copies > 0 || p.Stage >= StageDelivered }
 
-// lost reports whether the last word on the part is that nobody knows what became of it.
+// lost reports whether the link has said of a copy that it does not know what became of it.
 func (p Part) lost() bool {
-	return p.Failure != nil && (p.Failure.State == Unknown || p.Failure.State == Timeout)
+	return p.Failure != nil && !p.exhausted() && (p.Failure.State == Unknown || p.Failure.State == Timeout)
 }
+
+// exhausted reports whether the part was given up after too many attempts in doubt.
+func (p Part) exhausted() bool { return p.Failure != nil && *p.Failure == unanswered }
 
 // due reports whether the part needs another attempt.
 func (p Part) due() bool { return p.Stage < StageTaken && p.Failure == nil }
@@ -55,7 +58,7 @@ func (d *Delivery) sumUpDoubt() {
 // it goes to another link or under another id.
 func (d *Delivery) strand(p *Part) {
 	d.Elsewhere = d.Elsewhere || p.MayBeOut()
-	p.Copies, p.Refused = 0, false
+	p.Copies = 0
 }
 
 // countCopies fills in the copies of a record that has none: one of a release

@@ -18,6 +18,7 @@ func TestAPartGetsANewIDOnlyWhenTheOldOneIsSpent(t *testing.T) {
 		"refused":                        {[]Step{push, busy, push, busy}, "pending, id 2, refused false, doubt false"},
 		"in doubt":                       {[]Step{push, lost}, "pending, id 0, refused false, doubt true"},
 		"in doubt, then refused":         {[]Step{push, lost, push, busy}, "pending, id 0, refused true, doubt true"},
+		"and tried on a fallback":        {[]Step{push, lost, push, busy, claim(1, true), busy, push}, "pending, id 0, refused true, doubt true"},
 		"and then called a duplicate":    {[]Step{push, lost, push, busy, push, spent}, "pending, id 1, refused false, doubt true"},
 		"a result for the id before":     {[]Step{push, busy, push, rejected}, "pending, id 1, refused false, doubt false"},
 		"a result speaks for all copies": {[]Step{push, lost, push, lost, rejected}, "undeliverable, id 0, refused false, doubt false"},
@@ -93,6 +94,51 @@ func TestARecordWithoutCopiesKeepsItsDoubt(t *testing.T) {
 		trial.do(answer{Verdict: VerdictFailed, Outcome: Outcome{State: Undeliverable}})
 		if got := string(trial.state.State); got != want {
 			t.Errorf("%s, and then refused: got %s, want %s", progress, got, want)
+		}
+	}
+}
+
+func TestAReceiptSpeaksOnlyOfItsOwnCopy(t *testing.T) {
+	var (
+		awaited, split = claim(1, true), claim(2, true)
+		spare          = Claim{Link: "spare", Parts: 1}
+		spareAwaited   = Claim{Link: "spare", Parts: 1, Terms: awaited.Terms}
+		proxy          = Claim{Link: "ppg", Parts: 1, Terms: Terms{UniqueIDs: true, Await: true, Timeout: time.Minute}}
+
+		noPager   = Outcome{State: Undeliverable, PAPCode: 2002}
+		taken     = answer{Verdict: VerdictTaken}
+		refused   = answer{Verdict: VerdictTrouble}
+		timedOut  = answer{Verdict: VerdictTrouble, Doubt: true}
+		last      = answer{Verdict: VerdictTrouble, Doubt: true, MaxSends: 1}
+		noSuch    = answer{Verdict: VerdictFailed, Outcome: noPager}
+		calledOff = answer{Verdict: VerdictFailed, Outcome: cancelledAtLink}
+
+		queued   = Report{Verdict: VerdictTaken}
+		returned = Report{Verdict: VerdictDeferred}
+		unsure   = Report{Verdict: VerdictTrouble, Doubt: true}
+		failed   = Report{Verdict: VerdictFailed, Outcome: noPager, Fingerprint: "f"}
+	)
+	for name, tt := range map[string]struct {
+		steps []Step
+		want  string
+	}{
+		"one copy is lost, and the other fails":             {[]Step{awaited, timedOut, awaited, taken, forgot(0), failed}, "unknown 2004 repeat"},
+		"one copy is lost, and the repeat is refused":       {[]Step{awaited, timedOut, awaited, forgot(0), noSuch}, "unknown 2004 repeat"},
+		"a late QUEUED for a split that was handed back":    {[]Step{split, taken, returned, spare, refused, queued}, "pending"},
+		"its hand-back comes again":                         {[]Step{split, taken, returned, spareAwaited, taken, returned, Cancel{}}, "pending"},
+		"a hand-back comes again once a proxy has the page": {[]Step{awaited, taken, returned, proxy, taken, returned, Cancel{}}, "pending"},
+		"the link that handed it back delivers it":          {[]Step{awaited, taken, returned, proxy, taken, Report{Verdict: VerdictDelivered}}, "delivered 1000 confirmed"},
+		"a hand-back in doubt, and a cancellation":          {[]Step{awaited, taken, unsure, Cancel{}}, "pending"},
+		"a hand-back in doubt, and a repeat":                {[]Step{awaited, taken, unsure, awaited, taken}, "pending repeat"},
+		"the last attempt in doubt is handed back":          {[]Step{awaited, last, returned, awaited, taken, Report{Verdict: VerdictDelivered}}, "delivered 1000 confirmed"},
+		"the second part is answered with a cancellation":   {[]Step{split, taken, split, calledOff, wait(time.Hour)}, "unknown 4000"},
+	} {
+		trial := newTrial(ConfirmAny, Notify{})
+		for _, step := range tt.steps {
+			trial.do(step)
+		}
+		if got := trial.summary(); got != tt.want {
+			t.Errorf("%s: got %s, want %s", name, got, tt.want)
 		}
 	}
 }

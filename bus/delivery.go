@@ -48,7 +48,7 @@ type Progress struct {
 
 	Terms    Terms     `json:"terms,omitzero"`
 	Parts    []Part    `json:"parts,omitempty"`
-	Round    int       `json:"round,omitempty"` // counts how often the text was split anew
+	Round    int       `json:"round,omitempty"` // counts how often the parts were made anew
 	Whole    []int     `json:"whole,omitempty"` // the earlier rounds in which it went in one part
 	HandedAt time.Time `json:"handed_at,omitzero"`
 
@@ -63,6 +63,7 @@ type Progress struct {
 	ReplacedBy ID        `json:"replaced_by,omitempty"`
 
 	CancelAnswered bool `json:"cancel_answered,omitempty"` // see [Cancel.Answered]
+	RecalledFor    ID   `json:"recalled_for,omitempty"`    // see [Recall]
 
 	// Unconfirmable is the outcome once every part is sent, where the sender
 	// requires a confirmation and the link has declined.

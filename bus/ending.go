@@ -82,7 +82,7 @@ func (d *Delivery) inDoubt() Outcome {
 	switch {
 	case i < 0 || d.Parts[i].Cancelled:
 		return interrupted
-	case *d.Parts[i].Failure == unanswered:
+	case d.Parts[i].exhausted():
 		return unanswered
 	default:
 		return failedOnce

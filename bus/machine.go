@@ -3,7 +3,7 @@ package bus
 import "time"
 
 // Step is something that may happen to a delivery: a [Claim], [Report],
-// [Cancel], [Tick], [Withdraw], [Notified] or [Renotify].
+// [Cancel], [Recall], [Tick], [Withdraw], [Notified] or [Renotify].
 type Step interface {
 	// apply changes d and describes the change in e, whose Time is set. It
 	// reports false if the step changes nothing.

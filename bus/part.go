@@ -98,7 +98,7 @@ func (r Report) notTaken(m *Message, d *Delivery, p *Part, e *Event) bool {
 			p.Unanswered++
 		}
 		if r.MaxSends > 0 && p.Unanswered >= r.MaxSends {
-			p.Failure = &unanswered
+			d.giveUp(p, unanswered)
 		}
 		return true
 	}
@@ -112,9 +112,18 @@ func (r Report) notTaken(m *Message, d *Delivery, p *Part, e *Event) bool {
 	case r.Verdict == VerdictDeferred:
 		d.postpone(e)
 	case r.Verdict == VerdictFailed && !r.doWithout(m, d):
-		p.Failure = &r.Outcome
+		d.giveUp(p, r.Outcome)
 	}
 	return true
+}
+
+// giveUp ends the attempts at a part. That one copy has failed says nothing of
+// another that the link has lost track of, so that word stands.
+func (d *Delivery) giveUp(p *Part, why Outcome) {
+	d.Stopped = d.Stopped || why.State == Cancelled
+	if !p.lost() {
+		p.Failure, p.Cancelled = &why, why.State == Cancelled
+	}
 }
 
 // renew gives a refused part a new id, since the link may remember the one that
@@ -126,7 +135,7 @@ func (r Report) renew(d *Delivery, p *Part) {
 		return
 	}
 	d.strand(p)
-	p.Renewal++
+	p.Renewal, p.Refused = p.Renewal+1, false
 }
 
 // doWithout drops the request that the link has declined, if the sender can do
@@ -158,6 +167,8 @@ func (r Report) takenBack(m *Message, d *Delivery, p *Part, e *Event) bool {
 		return false // the device has this part, whatever became of a repeat
 	case mayRepeat && (p.Failure != nil || p.Stage == StageUnsent && r.Verdict != VerdictFailed):
 		return false
+	case r.Doubt:
+		// The link wants the part again, but may have sent this copy too.
 	case d.Terms.UniqueIDs:
 		p.Copies = 0 // the link made one message of all attempts
 	case !mayRepeat || r.Verdict == VerdictFailed:
@@ -166,9 +177,13 @@ func (r Report) takenBack(m *Message, d *Delivery, p *Part, e *Event) bool {
 
 	p.Returned = true
 	if r.Verdict == VerdictFailed && !r.doWithout(m, d) {
-		p.Failure, p.Cancelled = &r.Outcome, r.Outcome.State == Cancelled
-		d.Stopped = d.Stopped || p.Cancelled
+		d.giveUp(p, r.Outcome)
 		return true
+	}
+	if p.Unanswered > p.Copies { // one of the attempts in doubt now has its answer
+		if p.Unanswered--; p.exhausted() {
+			p.Failure = nil
+		}
 	}
 	if p.Stage = StageUnsent; r.Verdict != VerdictFailed {
 		d.postpone(e)

@@ -19,20 +19,23 @@ func (c Claim) apply(m *Message, d *Delivery, e *Event) bool {
 	if !d.Sendable() || e.Time.Before(d.NotBefore) || !e.Time.Before(m.Recipients[d.Recipient].Deadline) {
 		return false
 	}
-	resplit := len(d.Parts) != c.Parts || d.Terms.Layout != c.Terms.Layout
+	// The parts are made anew if they are to say something else. So they are if they
+	// leave a link that has handed one back, since it may yet repeat what it said.
+	returned := slices.ContainsFunc(d.Parts, func(p Part) bool { return p.Returned })
+	anew := len(d.Parts) != c.Parts || d.Terms.Layout != c.Terms.Layout || returned && d.Link != c.Link
 	for i := range d.Parts {
-		if resplit || d.Link != c.Link {
+		if anew || d.Link != c.Link {
 			d.strand(&d.Parts[i])
 		}
 	}
-	if resplit && d.MayHaveLeft() {
-		// The new parts say something else than the old, so they get new ids.
+	if anew && (returned || d.MayHaveLeft()) {
+		// New ids keep receipts for the old parts from counting for the new.
 		if len(d.Parts) == 1 {
 			d.Whole = append(slices.Clip(d.Whole), d.Round)
 		}
 		d.Round = (d.Round + 1) % maxRounds
 	}
-	if resplit {
+	if anew {
 		d.Parts = d.newParts(c)
 	}
 
@@ -79,11 +82,26 @@ func (c Cancel) apply(_ *Message, d *Delivery, e *Event) bool {
 	if d.Final() || d.Stopped || c.OnlyIfUnsent && d.MayHaveLeft() {
 		return false
 	}
-	d.Stopped, d.ReplacedBy, d.CancelAnswered = true, c.ReplacedBy, c.Answered
+	d.Stopped, d.ReplacedBy, d.CancelAnswered, d.RecalledFor = true, c.ReplacedBy, c.Answered, ""
 	if !d.MayHaveLeft() {
 		d.end(cancelled)
 	}
 	e.Type, e.By = EventCancel, c.By
+	return true
+}
+
+// Recall records that a link is about to be asked to cancel a delivery, so that
+// another message can take its place if it does. Unlike [Cancel], it stops nothing.
+type Recall struct {
+	By  string
+	For ID
+}
+
+func (r Recall) apply(_ *Message, d *Delivery, e *Event) bool {
+	if d.RecalledFor == r.For {
+		return false
+	}
+	e.Type, e.By, d.RecalledFor = EventCancel, r.By, r.For
 	return true
 }
 

@@ -88,6 +88,7 @@ type Asker interface {
 
 // Canceller is a link that can take back a part. If it did not, the report's
 // Status says why, and its Verdict is trouble if the peer could not be asked.
+// Doubt is set if the peer may have cancelled the part all the same.
 type Canceller interface {
 	Cancel(ctx context.Context, p Part) (report bus.Report, cancelled bool)
 }

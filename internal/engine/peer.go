@@ -110,6 +110,7 @@ type Recall struct {
 	Reports     []bus.Report // one for each part that it cancelled
 	Refusal     *bus.Status  // what it said of the first part that it did not
 	Unreachable bool         // that was no answer, so another try may succeed
+	Doubt       bool         // the link may have cancelled a part without saying so
 }
 
 // Cancel passes a cancellation on, for each part that the link may have. The
@@ -127,8 +128,15 @@ func (p *Peer) Cancel(ctx context.Context, m *bus.Message, d *bus.Delivery) Reca
 		} else if r.Refusal == nil {
 			r.Refusal, r.Unreachable = &report.Status, report.Verdict == bus.VerdictTrouble
 		}
+		r.Doubt = r.Doubt || report.Doubt
 	}
 	return r
+}
+
+// Cancels reports whether the link is a [Canceller].
+func (p *Peer) Cancels() bool {
+	_, ok := p.Driver.(Canceller)
+	return ok
 }
 
 // HoldsResults reports whether the link says nothing until it is asked or polled.

@@ -56,10 +56,12 @@ func (p *Peer) aim(ctx context.Context, store *bus.Store, m *bus.Message) (*bus.
 		return nil, nil, err
 	case page.Sendable() || p.underWay(&page):
 		return nil, nil, &PageFirstError{page}
-	case !MayBeOut(&page):
+	case !MayBeOut(&page) && !page.MayHaveCopy():
 		return m, &needless, nil
 	case page.Link != p.Name:
 		return m, Refuse(Unsupported, "Its page went to link %s", page.Link).Outcome(), nil
+	case !MayBeOut(&page):
+		return m, Refuse(Unsupported, "An earlier attempt at its page may have arrived, and is out of this link's reach").Outcome(), nil
 	}
 
 	aimed, update := *m, *m.Update

@@ -22,6 +22,7 @@ type Cancellation struct {
 
 	asked bool // the link was asked to cancel it
 	fresh bool // this request cancelled it, here or at the link
+	doubt bool // the link may have cancelled it without saying so
 }
 
 // Cancel cancels the given recipients of m where that is still possible.
@@ -41,7 +42,7 @@ func (in *Intake) cancel(ctx context.Context, m *bus.Message, recipients []int, 
 		c := Cancellation{Delivery: d, Cancelled: d.State == bus.Cancelled, Reason: d.Describe()}
 		c.fresh = c.Cancelled && e != nil
 		if err == nil && mayBeHeld(&d) {
-			err = in.passOn(passOn, m, &c)
+			err = in.passOn(passOn, m, &c, step)
 		}
 		// A link that takes updates does not say whether it cancelled. So it is not
 		// asked where a replacement depends on that, or both pages might be lost.
@@ -70,10 +71,15 @@ func mayBeHeld(d *bus.Delivery) bool {
 }
 
 // passOn asks the link that has a message to cancel it.
-func (in *Intake) passOn(ctx context.Context, m *bus.Message, c *Cancellation) (err error) {
+func (in *Intake) passOn(ctx context.Context, m *bus.Message, c *Cancellation, step bus.Cancel) (err error) {
 	link := in.Setup.Load().Links[c.Delivery.Link]
-	if link == nil {
+	if link == nil || !link.Cancels() {
 		return nil
+	}
+	if step.OnlyIfUnsent { // which has left no trace of who asked
+		if c.Delivery, _, err = in.Store.Update(context.WithoutCancel(ctx), m, c.Delivery, bus.Recall{By: step.By, For: step.ReplacedBy}); err != nil {
+			return err
+		}
 	}
 	recall := link.Cancel(ctx, m, &c.Delivery)
 	for _, report := range recall.Reports {
@@ -81,7 +87,7 @@ func (in *Intake) passOn(ctx context.Context, m *bus.Message, c *Cancellation) (
 			return err
 		}
 	}
-	c.fresh = len(recall.Reports) > 0
+	c.fresh, c.doubt = len(recall.Reports) > 0, recall.Doubt
 	c.asked = c.fresh || recall.Refusal != nil
 	switch {
 	case recall.Unreachable:

@@ -63,13 +63,20 @@ func (in *Intake) cancelReplaced(ctx context.Context, sub Submission, id bus.ID)
 
 	replaced := map[int]bool{}
 	for _, c := range results {
-		// A copy that may yet arrive is no reason to hold the new text back. And an
-		// earlier try at this same replacement may have got only this far.
-		if c.fresh || c.Cancelled && c.Delivery.ReplacedBy == m.ID {
+		// A copy that may yet arrive is no reason to hold the new text back: both pages
+		// are better than neither.
+		if c.fresh || c.doubt || madeWay(&c.Delivery, m.ID) {
 			for _, i := range successors(c.Delivery.Recipient) {
 				replaced[i] = true
 			}
 		}
 	}
 	return replaced, err
+}
+
+// madeWay reports whether an earlier try at a replacement has cancelled a delivery,
+// here or at its link, and then got no further.
+func madeWay(d *bus.Delivery, replacement bus.ID) bool {
+	atLink := d.FailedLate || slices.ContainsFunc(d.Parts, func(p bus.Part) bool { return p.Cancelled })
+	return d.State == bus.Cancelled && d.ReplacedBy == replacement || atLink && d.RecalledFor == replacement
 }

@@ -159,7 +159,7 @@ func (l *link) Probe(ctx context.Context) *engine.Trouble {
 func (l *link) Cancel(ctx context.Context, part engine.Part) (bus.Report, bool) {
 	answer, t := l.do(ctx, l.Profile.PAPDocument(&pap.Cancel{PushID: part.ID}))
 	if t != nil {
-		return bus.Report{Verdict: bus.VerdictTrouble, Status: t.Status}, false
+		return bus.Report{Verdict: bus.VerdictTrouble, Status: t.Status, Doubt: t.Doubt}, false
 	}
 	response, ok := answer.Operation.(*pap.CancelResponse)
 	if !ok {
@@ -167,8 +167,8 @@ func (l *link) Cancel(ctx context.Context, part engine.Part) (bus.Report, bool) 
 	}
 	// 1001 says that the outcome is not yet known (9.14.1.2).
 	said := response.Results[0]
-	if said.Code.Class() != pap.ClassSuccess || said.Code == pap.CodeAccepted {
-		return bus.Report{Status: bus.Status{Protocol: bus.PAP, Code: int(said.Code), Text: said.Desc}}, false
+	if open := said.Code == pap.CodeAccepted; open || said.Code.Class() != pap.ClassSuccess {
+		return bus.Report{Status: bus.Status{Protocol: bus.PAP, Code: int(said.Code), Text: said.Desc}, Doubt: open}, false
 	}
 	return l.Profile.PAPResult(part.Message, pap.StatusResult{State: pap.StateCancelled, Code: pap.CodeOK, Desc: said.Desc}), true
 }
