@@ -76,10 +76,12 @@ func (in *Intake) passOn(ctx context.Context, m *bus.Message, c *Cancellation, s
 	if link == nil || !link.Cancels() {
 		return nil
 	}
-	if step.OnlyIfUnsent { // which has left no trace of who asked
-		if c.Delivery, _, err = in.Store.Update(context.WithoutCancel(ctx), m, c.Delivery, bus.Recall{By: step.By, For: step.ReplacedBy}); err != nil {
+	if step.OnlyIfUnsent { // such a step has left no trace of who asked
+		var noted *bus.Event
+		if c.Delivery, noted, err = in.Store.Update(context.WithoutCancel(ctx), m, c.Delivery, bus.Recall{By: step.By, For: step.ReplacedBy}); err != nil {
 			return err
 		}
+		c.doubt = noted == nil // an earlier try has asked, and a crash may have lost the answer
 	}
 	recall := link.Cancel(ctx, m, &c.Delivery)
 	for _, report := range recall.Reports {
@@ -87,7 +89,7 @@ func (in *Intake) passOn(ctx context.Context, m *bus.Message, c *Cancellation, s
 			return err
 		}
 	}
-	c.fresh, c.doubt = len(recall.Reports) > 0, recall.Doubt
+	c.fresh, c.doubt = len(recall.Reports) > 0, c.doubt || recall.Doubt
 	c.asked = c.fresh || recall.Refusal != nil
 	switch {
 	case recall.Unreachable:

@@ -97,25 +97,28 @@ func TestPAPReplacePendingOnlyGoesIfTheProxyMayHaveCancelled(t *testing.T) {
 	}
 }
 
-// The gateway hears of the cancellation only from the proxy's result, as it would
-// after a crash in the middle of the first try.
-func TestPAPReplacePendingOnlyCanBeRepeatedOnceTheProxyHasCancelled(t *testing.T) {
+// A first try that the proxy refuses leaves the same trace as one that a crash cuts short.
+func TestPAPReplacePendingOnlyGoesWhenRepeatedUnlessTheOldPushHasArrived(t *testing.T) {
 	t.Parallel()
-	r := newPAPRig(t, papSettings{})
-	replace := func(id string, want pap.Code) {
-		push := r.page(id, 0, "9550100")
-		push.ReplacePushID, push.ReplaceMethod = "old", pap.ReplacePendingOnly
-		r.push(push, want)
-	}
-	r.push(r.page("old", 0, "9550100"), pap.CodeAccepted)
-	r.taken("old")
-	r.phones.cancels(pap.CodeCancellationNotPossible)
-	replace("new", pap.CodeCancellationNotPossible)
-	replace("new", pap.CodeCancellationNotPossible)
+	for state, want := range map[pap.State]pap.Code{
+		pap.StatePending: pap.CodeAccepted, pap.StateCancelled: pap.CodeAccepted, pap.StateDelivered: pap.CodeCancellationNotPossible,
+	} {
+		r := newPAPRig(t, papSettings{})
+		replace := func(id string, want pap.Code) {
+			push := r.page(id, 0, "9550100")
+			push.ReplacePushID, push.ReplaceMethod = "old", pap.ReplacePendingOnly
+			r.push(push, want)
+		}
+		r.push(r.page("old", 0, "9550100"), pap.CodeAccepted)
+		r.taken("old")
+		r.phones.cancels(pap.CodeCancellationNotPossible)
+		replace("another", pap.CodeCancellationNotPossible)
+		replace("new", pap.CodeCancellationNotPossible)
 
-	r.report(r.phones.pushes.Next(t), pap.StateCancelled, pap.CodeOK, 0)
-	r.ends("old", "cancelled 1000")
-	replace("another", pap.CodeCancellationNotPossible)
-	replace("new", pap.CodeAccepted)
-	gt.Equal(t, "the next push", string(r.phones.pushes.Next(t).Content.Body), "new")
+		if state != pap.StatePending {
+			r.report(r.phones.pushes.Next(t), state, pap.CodeOK, pap.DeliveryConfirmed)
+			replace("another", pap.CodeCancellationNotPossible)
+		}
+		replace("new", want)
+	}
 }
