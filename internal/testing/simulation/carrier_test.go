@@ -136,6 +136,13 @@ func (p *peer) clientMessage(n *news) wctp.ClientMessage {
 		m.Reply, m.Originator.SenderID = wctp.Alphanumeric("Out of range"), "noc@carrier.example"
 	case handedBack:
 		m.Failure = new(wctp.Failure(wctp.CodeServiceUnavailable, ""))
+		if p.erratic {
+			m.ResponseTimestamp = ""
+		}
+	case disowned:
+		m.Failure = new(wctp.Failure(604, ""))
+	case untracked:
+		m.Failure = new(wctp.Failure(502, ""))
 	case lapsed:
 		m.Failure = new(wctp.Failure(wctp.CodeExpired, ""))
 	default:

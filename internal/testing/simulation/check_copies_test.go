@@ -12,7 +12,7 @@ func (r *recipient) checkCopies(word wordSet) {
 	taken, returned := r.copiesOf(word)
 	_, excused := r.triesOf(word)
 	switch copies := taken - returned; {
-	case copies > r.sendsAllowed()+excused:
+	case copies > r.sendsAllowed()+excused+r.askedForAgain(word):
 		r.violates(fmt.Sprintf("peers took %d copies", copies))
 	case copies > 1 && !r.delivery().PossibleRepeat:
 		r.violates("it was sent twice, and is not marked as a possible repeat")
@@ -24,7 +24,7 @@ func (r *recipient) checkCopies(word wordSet) {
 func (r *recipient) checkSendsInDoubt(word wordSet) {
 	_, returned := r.copiesOf(word)
 	inDoubt, _ := r.triesOf(word)
-	if sends := inDoubt - returned; sends > r.sendsAllowed() {
+	if sends := inDoubt - returned; sends > r.sendsAllowed()+r.askedForAgain(word) {
 		r.violates(fmt.Sprintf("it was sent %d times without a clear answer from a link that worked", sends))
 	}
 }
@@ -38,6 +38,21 @@ func (r *recipient) sendsAllowed() int {
 	default:
 		return r.w.maxSends
 	}
+}
+
+// askedForAgain counts the statuses that ask for a word once more, though the carrier
+// may have it: an internal error, or the repeat of a hand-back that has no timestamp.
+func (r *recipient) askedForAgain(word wordSet) (times int) {
+	for _, c := range r.copies {
+		switch {
+		case c.words&word == 0:
+		case c.disowned:
+			times++
+		case c.fate == handedBack && c.try.peer.erratic:
+			times += 2
+		}
+	}
+	return times
 }
 
 func (r *recipient) copiesOf(word wordSet) (taken, returned int) {

@@ -48,7 +48,7 @@ func (r *recipient) firstFailure() time.Duration {
 		}
 	}
 	for _, c := range r.copies {
-		if c.fate == handedBack {
+		if c.returned() {
 			return c.endedAt
 		}
 	}
@@ -152,7 +152,7 @@ func (r *recipient) checkOrder() {
 	for _, earlier := range lane {
 		inOrder := len(earlier.messages) == 1 && earlier.notBefore == 0 && earlier.accepted > 0 && earlier.accepted < r.sendAt
 		overtaken := slices.ContainsFunc(earlier.copies, func(c *pageCopy) bool { return c.try.from > left })
-		returned := earlier.wordsOf(func(c *pageCopy) bool { return c.fate == handedBack }) != 0
+		returned := earlier.wordsOf(func(c *pageCopy) bool { return c.returned() }) != 0
 		// A page of which a part is given up stays on its link, and the others may move.
 		leftBehind := r.w.fallbackAfter > 0 && slices.ContainsFunc(earlier.events, func(e *bus.Event) bool {
 			return e.Time.Sub(r.w.start) < left && slices.ContainsFunc(e.Delivery.Parts, func(p bus.Part) bool { return p.Failure != nil })

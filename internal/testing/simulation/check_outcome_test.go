@@ -39,6 +39,7 @@ func (w *world) check() {
 			r.checkUpdates()
 		}
 		p.checkGroupResult()
+		p.checkReplacement()
 	}
 	w.checkRestraint()
 	w.checkGroup()
@@ -59,6 +60,18 @@ func (r *recipient) checkAcceptance() bool {
 		r.violates("a repeated request made a second page, though the first had not failed")
 	}
 	return len(r.messages) == 1
+}
+
+// checkReplacement wants a page that has cancelled another to have taken its place.
+func (p *page) checkReplacement() {
+	old := p.replaces
+	if old == nil || len(p.messages) > 0 || len(old.messages) == 0 || old.cancelAt > 0 ||
+		slices.ContainsFunc(p.w.pages, func(other *page) bool { return other != p && other.replaces == old }) {
+		return
+	}
+	if r := old.recipients[0]; r.delivery().State == bus.Cancelled || r.wordsOf(func(c *pageCopy) bool { return c.fate == withdrawn }) != 0 {
+		r.violates("it was cancelled for a replacement that was refused", p.recipients[0])
+	}
 }
 
 // news returns the events of the recipient that hold a kind of news.

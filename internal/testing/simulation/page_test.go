@@ -25,6 +25,7 @@ type page struct {
 	sendAt, notBefore, notAfter time.Duration // the last two are 0 if not set
 	cancelAt                    time.Duration // 0 if it is never cancelled
 	replaces                    *page
+	pendingOnly                 bool   // it is to go only where it cancels the page that it replaces
 	repeats                     bool   // its sender submits it twice at once
 	resubmits                   bool   // and again on hearing of a failure
 	disliked                    *fault // what every peer does to it, or nil

@@ -30,6 +30,7 @@ type peer struct {
 	shouts       bool // it gives our ids back in capitals
 	dropsRepeats bool // a carrier that knows a messageID when it comes again
 	spendsIDs    bool // a push proxy that remembers the push-ids that it refuses
+	erratic      bool // a carrier that hands much back, without timestamps, and repeats itself long after
 	forgets      int  // percent of the copies of which it says no more
 
 	paused       span   // by an operator
@@ -66,6 +67,7 @@ type pageCopy struct {
 	fate         fate
 	endedAt      time.Duration
 	forgotten    bool // the peer says no more about it
+	disowned     bool // whatever became of it, the peer has reported an internal error
 	history      []*news
 }
 
@@ -81,6 +83,10 @@ const (
 	withdrawn  fate = "is cancelled"
 	outOfRange fate = "draws a note from the network" // and stays held for ever
 	answered   fate = "is answered by the pager"
+
+	// A carrier may say these in place of a copy's true fate.
+	untracked fate = "is no longer tracked"
+	disowned  fate = "has met an internal error"
 )
 
 // news is something that a peer has to tell about a copy.
@@ -185,6 +191,9 @@ func (p *peer) take(d dice, c *pageCopy) {
 		end = failed
 	} else if p.protocol == bus.WCTP && d.chance(30) && w.now() < calmBegins {
 		end = pick(d, failed, failed, handedBack, outOfRange, answered)
+	} else if p.erratic && w.now() < calmBegins {
+		end = pick(d, arrived, arrived, handedBack)
+		c.disowned = end == arrived && d.chance(20)
 	}
 	w.after(d.between(0, pick(d, 20*time.Millisecond, 2*time.Second, 8*time.Second, 8*time.Second, 45*time.Second)), func() {
 		if c.fate != held {
@@ -205,7 +214,13 @@ func (p *peer) end(d dice, c *pageCopy, end fate) {
 	p.w.say(c.recipient, func() string {
 		return fmt.Sprintf("the copy of words %05b at %s %s (forgotten: %t)", c.words, p.name, end, c.forgotten)
 	})
-	if !c.forgotten && (end != arrived || c.wantsReceipt || p.protocol == bus.PAP) {
+	switch {
+	case c.forgotten && p.erratic:
+		p.report(d, c, untracked)
+	case c.forgotten:
+	case c.disowned && end == arrived:
+		p.report(d, c, disowned)
+	case end != arrived || c.wantsReceipt || p.protocol == bus.PAP:
 		p.report(d, c, end)
 	}
 }
@@ -219,6 +234,9 @@ func (p *peer) report(d dice, c *pageCopy, says fate) {
 	case p.mode == config.Push:
 		for range pick(d, 1, 1, 1, 2) {
 			p.w.after(d.between(0, pick(d, time.Millisecond, time.Second, 6*time.Second)), func() { p.push(d, n) })
+		}
+		if p.erratic {
+			p.w.after(d.between(0, 25*time.Second), func() { p.push(d, n) })
 		}
 	case p.mode == config.Poll && p.protocol == bus.WCTP:
 		p.mailbox = append(p.mailbox, n)
@@ -261,3 +279,6 @@ func (c *pageCopy) receipt() *news {
 	}
 	return receipt
 }
+
+// returned reports whether the peer has asked for a copy's page again.
+func (c *pageCopy) returned() bool { return c.fate == handedBack || c.disowned && c.fate == arrived }

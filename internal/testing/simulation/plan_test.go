@@ -61,7 +61,10 @@ func (w *world) draw(d dice) {
 	// With fewer than the default three, an attempt that is wrongly counted soon shows.
 	w.maxSends = pick(d, 3, 3, 2, 1)
 	for _, p := range w.peers {
-		p.forgets = pick(d, 5, 5, 5, 50)
+		p.forgets, p.erratic = pick(d, 5, 5, 5, 50), p.protocol == bus.WCTP && d.chance(20)
+	}
+	for _, p := range w.pages {
+		p.pendingOnly = p.replaces != nil && d.chance(50)
 	}
 }
 
@@ -123,8 +126,8 @@ func (w *world) hasFallback() bool { return w.fallbackAfter > 0 && !w.fallbackLa
 func (w *world) setting() string {
 	s := fmt.Sprintf("%d gateway(s); %d%% of writes go wrong; fallback after %v; max_sends %d\n", len(w.nodes), w.storeNoise, w.fallbackAfter, w.maxSends)
 	for _, p := range w.peers {
-		s += fmt.Sprintf("peer %s: %s %s, concurrency %d, rate %d, max_length %d, takes probes %t, forgets %d%%, IHE %v%v\n",
-			p.name, p.protocol, p.mode, p.concurrency, p.rate, p.maxLength, p.takesProbes, p.forgets, p.communicator, p.weather)
+		s += fmt.Sprintf("peer %s: %s %s, concurrency %d, rate %d, max_length %d, takes probes %t, forgets %d%%, erratic %t, IHE %v%v\n",
+			p.name, p.protocol, p.mode, p.concurrency, p.rate, p.maxLength, p.takesProbes, p.forgets, p.erratic, p.communicator, p.weather)
 	}
 	return s
 }

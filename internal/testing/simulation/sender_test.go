@@ -60,6 +60,9 @@ func (p *page) push(d dice) bool {
 	if p.replaces != nil {
 		push.ReplacePushID = p.replaces.reference()
 	}
+	if p.pendingOnly {
+		push.ReplaceMethod = pap.ReplacePendingOnly
+	}
 	push.Addresses = p.addresses()
 	response, ok := p.w.postPAP(d, string(p.account.kind), push).(*pap.PushResponse)
 	if ok && (response.Code == pap.CodeAccepted || response.Code == pap.CodeDuplicatePushID) {
