@@ -136,6 +136,7 @@ func TestPAPLinkIsDownOnlyWhenItIsAtFault(t *testing.T) {
 	gt.Equal(t, "the throttled push", r.status("throttled"), []string{"[5550431] pending 1001"})
 
 	r.metro.answer(func(*wctp.SubmitRequest) wctp.Code { return 402 })
+	r.push(r.page("new", 0, "5550100"), pap.CodeAccepted) // the throttled one may be taken to be at fault itself
 	gt.Eventually(t, "the link to be down", func() bool { return strings.Contains(r.Log(), `"link is down" link=metro cause="WCTP 402"`) })
 }
 

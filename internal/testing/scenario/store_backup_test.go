@@ -1,8 +1,11 @@
 package scenario
 
 import (
+	"bytes"
+	"compress/gzip"
 	"context"
 	"fmt"
+	"io"
 	"os"
 	"path/filepath"
 	"runtime"
@@ -75,6 +78,22 @@ func TestABackupMovesBetweenAnEmbeddedAndAnExternalNATS(t *testing.T) {
 	})
 }
 
+// spoil returns a gzip file with one bit flipped, at or after a place. It passes over
+// the bits that do not change what the file unpacks to, such as padding.
+func spoil(file []byte, at int) []byte {
+	for ; ; at++ {
+		flipped := bytes.Clone(file)
+		flipBit(flipped[at:])
+		zip, err := gzip.NewReader(bytes.NewReader(flipped))
+		if err == nil {
+			_, err = io.ReadAll(zip) // which checks the checksum
+		}
+		if err != nil {
+			return flipped
+		}
+	}
+}
+
 func TestARestoreIsAllOrNothing(t *testing.T) {
 	t.Parallel()
 	dir, backup := t.TempDir(), filepath.Join(t.TempDir(), "backup")
@@ -90,9 +109,7 @@ func TestARestoreIsAllOrNothing(t *testing.T) {
 	elsewhere := t.TempDir()
 	tool, _ = storeTool(t, elsewhere, yaml)
 	for at := 20; at < len(whole); at += len(whole) / 12 {
-		flipped := append([]byte{}, whole...)
-		flipBit(flipped[at:])
-		for how, bad := range map[string][]byte{"cut": whole[:at], "flipped": flipped, "foreign": []byte(yaml)} {
+		for how, bad := range map[string][]byte{"cut": whole[:at], "flipped": spoil(whole, at), "foreign": []byte(yaml)} {
 			must.Succeed(t, os.WriteFile(backup+".bad", bad, 0o600))
 			gt.Contains(t, fmt.Sprint(how, " at ", at), errorText(tool.Restore(t.Context(), backup+".bad")), "nothing was changed")
 		}

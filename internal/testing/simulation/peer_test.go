@@ -187,11 +187,12 @@ func (p *peer) take(d dice, c *pageCopy) {
 	}
 
 	end, forgets := arrived, d.chance(p.forgets)
-	if p.protocol == bus.PAP && d.chance(15) {
+	switch {
+	case p.protocol == bus.PAP && d.chance(15):
 		end = failed
-	} else if p.protocol == bus.WCTP && d.chance(30) && w.now() < calmBegins {
+	case p.protocol == bus.WCTP && d.chance(30) && w.now() < calmBegins:
 		end = pick(d, failed, failed, handedBack, outOfRange, answered)
-	} else if p.erratic && w.now() < calmBegins {
+	case p.erratic && w.now() < calmBegins:
 		end = pick(d, arrived, arrived, handedBack)
 		c.disowned = end == arrived && d.chance(20)
 	}
