@@ -179,7 +179,7 @@ func TestFieldNoInputIsTheStoresFault(t *testing.T) {
 		{"After", "0001-01-01T00:00:00+14:00", wctp.CodeInvalidTime, pap.CodeBadRequest},
 	} {
 		id := fmt.Sprint("m", i)
-		r.answered(tt.wctp, anyone.RawWCTP(fieldWCTP(t, wctpPage(wardHost, id, "5550100", id), "messageID", fmt.Sprintf("delivery%s=%q messageID", tt.attribute, tt.time))))
+		r.answered(tt.wctp, anyone.RawWCTP(fieldWCTP(t, wctpPage(wardHost, id, "5550123", id), "messageID", fmt.Sprintf("delivery%s=%q messageID", tt.attribute, tt.time))))
 		push := fieldPush(id, "push-id", fmt.Sprintf("deliver-%s-timestamp=%q push-id", strings.ToLower(tt.attribute), tt.time))
 		gt.Equal(t, tt.time, gt.Is[*pap.PushResponse](t, ward.RawPAP(fieldMultipart, push).Operation).Code, tt.pap)
 		if tt.wctp == wctp.CodeOK {

@@ -22,7 +22,7 @@ var (
 // wctpRig is a gateway with two WCTP accounts and a link of each protocol. The
 // account ward is posted to at host, and depot polls. Recipients that start
 // with 555 are on the carrier metro, and those with 777 on the proxy phones.
-// Each link gets one request at a time, so pages arrive in order.
+// Each link gets one request at a time, but only one pager's pages are sure to keep their order.
 type wctpRig struct {
 	*gt.Gateway
 	t       *testing.T
