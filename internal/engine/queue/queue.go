@@ -210,6 +210,11 @@ func (q *Queue[K]) Resume() {
 	q.mu.Lock()
 	defer q.mu.Unlock()
 	q.gate.closedUntil, q.gate.failures = 0, 0
+	for _, j := range q.jobs {
+		if j.place == nil { // it is running, or behind another, where pardon does not look
+			j.pauseUntil = 0
+		}
+	}
 	q.pardon(time.Now().UnixNano(), true)
 	q.pump()
 }

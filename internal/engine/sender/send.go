@@ -65,7 +65,9 @@ func (s *Sender) end(a *attempt, finding queue.Finding) {
 	case finding == queue.Served:
 		p.failing, p.outages = nil, nil
 	case finding >= queue.Postponed:
-		s.noteFailure(a, finding)
+		if s.noteFailure(a, finding); s.setup.Links[l.name] == nil {
+			l.queue.Resume() // it was removed during the attempt, so there is nothing to wait for
+		}
 	}
 	if finding != queue.Served || l.down {
 		s.review(l)

@@ -164,6 +164,31 @@ func TestPagesOfARemovedLinkEndWithWhatIsKnown(t *testing.T) {
 	})
 }
 
+func TestPageOfARemovedLinkWaitsForNoBackOff(t *testing.T) {
+	for name, attempt := range map[string]func(r *rig){
+		"the link is removed before it answers Retry-After": func(r *rig) {
+			r.reload(et.Config{RemoveNorth: true})
+		},
+		"the link is removed while its answer is stored": func(r *rig) {
+			r.NATS.Away.Store(true)
+			r.Pass(2 * time.Second)
+			r.reload(et.Config{RemoveNorth: true})
+			r.NATS.Away.Store(false)
+		},
+	} {
+		t.Run(name, func(t *testing.T) {
+			run(t, et.Config{North: "retry: {min: 10m, max: 10m}"}, func(r *rig) {
+				r.On("north send", et.Answer{Takes: time.Second, Trouble: et.RetryAfter(time.Minute).Trouble})
+				a, b := r.Page("a", "100"), r.Page("b", "100")
+				attempt(r)
+				r.Pass(3 * time.Second)
+				a.Is(bus.Undeliverable)
+				b.Is(bus.Undeliverable)
+			})
+		})
+	}
+}
+
 func TestGroupsGatewayWaitsForALinkThatItHasYetToLoad(t *testing.T) {
 	et.Run(t, et.Config{}, func(w *et.World) {
 		a := w.Page("a", "100")
