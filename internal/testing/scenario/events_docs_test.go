@@ -133,7 +133,7 @@ func TestEventsPageShowsWhatReallyComes(t *testing.T) {
 	}
 	eventExample(t, examples[0][1], accepted.Event)
 	eventExample(t, examples[1][1], outcome.Event)
-	general := strings.NewReplacer(string(accepted.MessageID()), "<id>", "ward", "<account>", ".0", ".<recipient>")
+	general := strings.NewReplacer("."+string(accepted.MessageID()), ".<id>", "ward", "<account>", ".0", ".<recipient>")
 	gt.Equal(t, "the subject of the acceptance", accepted.subject, outcome.subject)
 	gt.Contains(t, "the page", page, "`"+general.Replace(outcome.subject)+"`")
 	gt.Contains(t, "the page", page, "`"+general.Replace(bus.Subjects("ward"))+"`")
