@@ -19,8 +19,8 @@ func (c Claim) apply(m *Message, d *Delivery, e *Event) bool {
 	if !d.Sendable() || e.Time.Before(d.NotBefore) || !e.Time.Before(m.Recipients[d.Recipient].Deadline) {
 		return false
 	}
-	// The parts are made anew if they are to say something else. So they are if they
-	// leave a link that has handed one back, since it may yet repeat what it said.
+	// The parts are made anew if their text changes, and also when they leave a link
+	// that has handed one back, since that link may yet repeat what it said.
 	returned := slices.ContainsFunc(d.Parts, func(p Part) bool { return p.Returned })
 	anew := len(d.Parts) != c.Parts || d.Terms.Layout != c.Terms.Layout || returned && d.Link != c.Link
 	for i := range d.Parts {
