@@ -24,6 +24,9 @@ type exchange struct {
 
 // RoundTrip carries a request of one life of a gateway to a peer or an account.
 func (l *life) RoundTrip(r *http.Request) (*http.Response, error) {
+	if err := r.Context().Err(); err != nil {
+		return nil, err // net/http takes no connection for such a request either
+	}
 	trace := httptrace.ContextClientTrace(r.Context())
 	trace.GetConn(r.URL.Host)
 	body, err := io.ReadAll(r.Body)
