@@ -72,16 +72,13 @@ func TestPAPReplacePendingOnly(t *testing.T) {
 
 func TestPAPReplacePendingOnlyGoesIfTheProxyMayHaveCancelled(t *testing.T) {
 	t.Parallel()
-	httpStatus := func(status int) func(*papProxy) {
-		return func(p *papProxy) { p.Misbehave(func(w http.ResponseWriter, _ *http.Request) { w.WriteHeader(status) }) }
-	}
 	for name, tt := range map[string]struct {
 		answer func(*papProxy)
 		want   pap.Code
 	}{
-		"its answer is lost":        {httpStatus(http.StatusGatewayTimeout), pap.CodeAccepted},
+		"its answer is lost":        {func(p *papProxy) { p.Misbehave(bareStatus(http.StatusGatewayTimeout)) }, pap.CodeAccepted},
 		"it does not know yet":      {func(p *papProxy) { p.cancels(pap.CodeAccepted) }, pap.CodeAccepted},
-		"it turns the request down": {httpStatus(http.StatusServiceUnavailable), pap.CodeCancellationNotPossible},
+		"it turns the request down": {func(p *papProxy) { p.Misbehave(bareStatus(http.StatusServiceUnavailable)) }, pap.CodeCancellationNotPossible},
 		"it cannot cancel":          {func(p *papProxy) { p.cancels(pap.CodeCancellationNotPossible) }, pap.CodeCancellationNotPossible},
 	} {
 		t.Run(name, func(t *testing.T) {

@@ -102,13 +102,10 @@ func TestWCTPSenderHearsThatThePhoneDidNotConfirm(t *testing.T) {
 				r.history(query, "QUEUED")
 			}
 
-			client := pap.Client{URL: push.NotifyTo}
-			if _, err := client.Do(t.Context(), &pap.Document{Operation: &pap.ResultNotification{
+			r.As("", "").PAP(pap.Version10, &pap.ResultNotification{
 				PushID: push.PushID, Address: push.Addresses[0], State: pap.StateDelivered, Code: pap.CodeOK,
 				QoS: &pap.QoS{DeliveryMethod: pap.DeliveryUnconfirmed},
-			}}); err != nil {
-				t.Fatal(err)
-			}
+			})
 			r.Await(bus.ID(query.TrackingNumber), (*bus.Delivery).Settled)
 			history := r.history(query, tt.history...)
 			gt.Equal(t, "the last status's note", history[len(history)-1].Originator.MiscInfo, "no-receipt")
